@@ -1,0 +1,1 @@
+"""The window. All statistics live in qfa_kernel."""

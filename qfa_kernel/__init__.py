@@ -1,0 +1,1 @@
+"""Quantile-frequency analysis without a window."""

@@ -1,0 +1,1 @@
+"""The process pool, progress, cancellation and storage of runs."""

@@ -1,0 +1,1 @@
+"""Measures, regions and simulated tests."""

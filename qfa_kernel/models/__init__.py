@@ -1,0 +1,1 @@
+"""Model specification, fitting and simulation."""

@@ -1,0 +1,139 @@
+"""Tables, figures and documents as plain data.
+
+They are described once here, then drawn on screen by the window and into files by the writers.
+Every string is plain text: a renderer escapes it and never reads it as markup.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from qfa_kernel.arrays import FloatArray
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    help: str = ""  # the heading's tooltip
+    number_format: str = ".4g"  # a Python format for display; data files keep full precision
+
+
+@dataclass(frozen=True)
+class Cell:
+    value: str | float | int | None
+    highlighted: bool = False  # bold, and starred so that it never rests on colour alone
+    mark: str = ""  # a footnote sign, explained in the table's notes
+    detail: str = ""  # the cell's tooltip
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[tuple[Cell, ...], ...]
+    notes: tuple[str, ...] = ()
+
+
+# What a mark means. The renderer picks the colour, to suit its background.
+Role = Literal["data", "model", "accent", "muted"]
+ColourMap = Literal["sequential", "diverging", "cyclic"]
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    x: FloatArray
+    y: FloatArray  # NaN breaks the line
+    role: Role = "data"
+    label: str = ""  # a legend entry when not empty
+    style: Literal["solid", "thick", "dashed", "steps", "stems", "points"] = "solid"
+
+
+@dataclass(frozen=True, eq=False)
+class Band:
+    """The area between two curves: y against x, or with `sideways` x against y."""
+
+    along: FloatArray
+    low: FloatArray
+    high: FloatArray
+    role: Role = "muted"
+    label: str = ""
+    sideways: bool = False
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A straight line across the whole panel."""
+
+    position: float
+    vertical: bool = False
+    role: Role = "muted"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Box:
+    """The outline of a rectangle."""
+
+    x: tuple[float, float]
+    y: tuple[float, float]
+    role: Role = "accent"
+    label: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Image:
+    x: FloatArray  # cell centres, ascending and evenly spaced
+    y: FloatArray  # cell centres, ascending, perhaps unevenly spaced
+    values: FloatArray  # (len(x), len(y)); NaN is left blank
+    limits: tuple[float, float]
+    label: str  # of the colour bar
+    colours: ColourMap = "sequential"
+    contour: float | None = None  # outline the cells at or above this value
+
+
+Layer = Line | Band | Rule | Box | Image
+
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    limits: tuple[float, float] | None = None
+    dates: bool = False  # positions are seconds since 1970-01-01, with no time zone
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    x: Axis
+    y: Axis
+    layers: tuple[Layer, ...]
+    title: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Figure:
+    title: str
+    rows: tuple[tuple[Panel, ...], ...]  # each row shares the full width among its panels
+    caption: str = ""
+    row_heights: tuple[float, ...] = ()  # relative; equal when empty
+    panel_widths: tuple[tuple[float, ...], ...] = ()  # relative, for each row; equal when empty
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    strong: bool = False
+
+
+Block = Paragraph | Table | Figure
+
+
+@dataclass(frozen=True, eq=False)
+class Section:
+    heading: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Document:
+    title: str
+    subtitle: str
+    sections: tuple[Section, ...]

@@ -1,0 +1,1 @@
+"""Reading files, transforms and date ranges."""

@@ -1,0 +1,45 @@
+"""A table of numbers as it was read: what a study keeps in place of the source file."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.errors import QfaError
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """Equal when name and content are equal, so that it can key stored results."""
+
+    name: str
+    columns: tuple[str, ...]
+    values: FloatArray  # (rows, columns), oldest first, NaN where a value is missing
+    dates: DateArray | None = None  # datetime64[ms], strictly ascending
+    notes: tuple[str, ...] = ()  # what the user was told on import, or an example's source
+
+    def column(self, name: str) -> tuple[FloatArray, DateArray | None]:
+        """One column's values and dates, without its missing rows."""
+        if name not in self.columns:
+            known = ", ".join(self.columns)
+            raise QfaError(f"“{self.name}” has no number column “{name}”. Choose one of: {known}.")
+        values = self.values[:, self.columns.index(name)]
+        present = ~np.isnan(values)
+        return values[present], None if self.dates is None else self.dates[present]
+
+    @cached_property
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(json.dumps([self.name, self.columns]).encode())
+        digest.update(np.ascontiguousarray(self.values).data)
+        if self.dates is not None:
+            digest.update(self.dates.astype("datetime64[ms]").tobytes())
+        return digest.hexdigest()[:24]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Dataset) and self.fingerprint == other.fingerprint
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)

@@ -1,0 +1,1 @@
+"""What the user set up, running it and saving it."""

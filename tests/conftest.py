@@ -1,0 +1,30 @@
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+# Set before any import, so that workers and subprocesses inherit them. Compiled code stays in
+# one folder between runs; everything else a test writes goes to its own.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".numba_cache"))
+_session_folder = tempfile.TemporaryDirectory(prefix="qfa-tests-", ignore_cleanup_errors=True)
+os.environ["QFA_CACHE_DIR"] = str(Path(_session_folder.name) / "cache")
+os.environ["QFA_DATA_DIR"] = str(Path(_session_folder.name) / "data")
+if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+
+def pytest_unconfigure():
+    _session_folder.cleanup()
+
+
+@pytest.fixture(autouse=True)
+def user_folders(tmp_path, monkeypatch):
+    monkeypatch.setenv("QFA_CACHE_DIR", str(tmp_path / "user-cache"))
+    monkeypatch.setenv("QFA_DATA_DIR", str(tmp_path / "user-data"))
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    return Path(__file__).parent / "data"
