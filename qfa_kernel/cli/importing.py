@@ -1,0 +1,86 @@
+"""The command line's flags for reading a data file."""
+
+import argparse
+from dataclasses import fields
+from pathlib import Path
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.importing import (
+    CHOICES,
+    EACH_TICKER,
+    NO_DATES,
+    ONE_SERIES,
+    Imported,
+    ImportOptions,
+    Question,
+    flag_for,
+    read_data,
+)
+
+_ANSWERS_SHOWN = 12
+_OPEN_ENDED = {
+    "column": ("NAME", "the column to analyse (default: the closing price)"),
+    "sheet": ("NAME", "the workbook's sheet"),
+    "encoding": ("NAME", "the text encoding, such as utf-8 or cp1250"),
+    "separator": ("NAME", f"{', '.join(CHOICES['separator'])}, or any one character"),
+    "date_column": ("NAME", f'the column of dates, or "{NO_DATES}"'),
+    "ticker": (
+        "NAME",
+        f'in a table of several tickers: one of them, "{EACH_TICKER}" for a column each, '
+        f'or "{ONE_SERIES}" if the rows are one series',
+    ),
+}
+_COUNTS = {
+    "first_row": "the file's first row of data, below the headings",
+    "last_row": "the file's last row of data",
+    "header_rows": "how many rows of headings stand above the data",
+}
+_FIXED = {
+    "date_order": "the order of day, month and year",
+    "row_order": "the order of rows that have no dates",
+    "decimal": "the decimal mark",
+    "duplicates": "what to keep of rows with the same date",
+    "stray_text": "treat text in a number column as missing",
+    "bad_dates": "leave out rows whose date cannot be read",
+    "uneven_rows": "what to do with rows that have too many or too few cells",
+    "missing_codes": "what to do with values such as -999",
+}
+
+
+def add_import_arguments(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the file", "Each is guessed unless it is given.")
+    for option, (metavar, text) in _OPEN_ENDED.items():
+        group.add_argument(flag_for(option), metavar=metavar, help=text)
+    for option, text in _COUNTS.items():
+        group.add_argument(flag_for(option), type=int, metavar="N", help=text)
+    for option, text in _FIXED.items():
+        group.add_argument(flag_for(option), choices=list(CHOICES[option]), help=text)
+
+
+def import_options(args: argparse.Namespace) -> ImportOptions:
+    return ImportOptions(
+        **{
+            option.name: getattr(args, flag_for(option.name)[2:].replace("-", "_"))
+            for option in fields(ImportOptions)
+        }
+    )
+
+
+def read_settled(path: Path, options: ImportOptions) -> Imported:
+    """Read a file whose `.dataset` is then never None, or name the flags that would settle it."""
+    imported = read_data(path, options)
+    if imported.questions:
+        raise QfaError("\n".join(_with_flags(question) for question in imported.questions))
+    return imported
+
+
+def _with_flags(question: Question) -> str:
+    lines = [f"{question.text} Settle it with:"]
+    for answer in question.answers[:_ANSWERS_SHOWN]:
+        value = str(answer.value)
+        quoted = value if value.replace("-", "").isalnum() else f'"{value}"'
+        meaning = "" if answer.label == value else f"   ({answer.label})"
+        lines.append(f"  {question.flag} {quoted}{meaning}")
+    if len(question.answers) > _ANSWERS_SHOWN:
+        lines.append(f"  or one of {len(question.answers) - _ANSWERS_SHOWN:,} more")
+    return "\n".join(lines)

@@ -1,0 +1,88 @@
+"""What a column's heading says about it, in the languages that data vendors use."""
+
+import re
+import unicodedata
+
+
+def words(name: str) -> list[str]:
+    """Lower-case words without accents: "AdjClose (€)" gives adj, close."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).casefold().replace("ł", "l")
+    letters = unicodedata.normalize("NFKD", spaced.replace("ı", "i"))
+    return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
+
+
+def _vocabulary(text: str) -> frozenset[str]:
+    return frozenset(words(text))
+
+
+CLOSE = _vocabulary(
+    "close closing adjclose schluss schlusskurs clôture fermeture cierre chiusura fechamento "
+    "fecho slot slotkoers zamknięcie stängning stängningskurs slutkurs sluttkurs lukkekurs "
+    "päätöskurssi závěr záró kapanış закрытие закрытия закриття κλείσιμο 收盘 收盘价 收盤 收盤價 "
+    "終値 종가 إغلاق penutupan"
+)
+ADJUSTED = _vocabulary("adj adjusted adjclose ajusté ajustado bereinigt bereinigter 調整後終値")
+PRICE = _vocabulary(
+    "price prices prc px last settle settlement nav kurs preis zuletzt letzter cours prix "
+    "dernier precio último prezzo preço koers prijs cena ostatnio pris fiyat şimdi цена курс "
+    "价格 価格 가격"
+)
+OTHER_PRICE = _vocabulary(
+    "open high low bid ask prev previous eröffnung erster hoch tief ouverture haut bas apertura "
+    "abertura máximo mínimo massimo otwarcie najwyższy najniższy открытие 开盘 开盘价 始値 "
+    "高値 安値 시가"
+)
+RETURN = _vocabulary(
+    "return returns ret retx logret rendite renditen rendement rendimiento retorno rendimento "
+    "zwrot доходность 收益率 mkt smb hml"
+)
+CHANGE = _vocabulary("change chg pct diff veränderung variation var zmiana")
+VOLUME = _vocabulary(
+    "volume vol volumen wolumen umsatz turnover объем 成交量 出来高 거래량 dividends splits openint"
+)
+DATE = _vocabulary(
+    "date dates datetime timestamp time day month year quarter week period datum data fecha "
+    "dato dátum tarih päivä päivämäärä pvm zeit tag monat jahr jour mois année año mes anno ano "
+    "rok дата год ημερομηνία 日期 时间 日付 年月日 날짜 일자 تاريخ tanggal ngày dt caldt "
+    "yyyymm yyyymmdd unix epoch"
+)
+CLOCK = _vocabulary("time zeit uhrzeit heure hora ora czas tijd время 时间 時刻")
+YEAR = _vocabulary("year yr yyyy jahr année año anno ano rok jaar år год 年")
+MONTH = _vocabulary("month mon mo mm monat mois mes mese miesiąc maand месяц 月")
+DAY = _vocabulary("day dy dd tag jour día giorno dzień dag день 日")
+QUARTER = _vocabulary("quarter qtr quartal trimestre kwartał квартал")
+HOUR = _vocabulary("hour hr hh stunde")
+MINUTE = _vocabulary("minute")
+TICKER = _vocabulary(
+    "ticker tickers symbol tic permno gvkey isin cusip ric wkn instrument security stock asset "
+    "company series country station"
+)
+COUNTER = _vocabulary("id no nr n row rownames obs observation index unnamed t")
+SUMMARY = _vocabulary(
+    "total totals sum mean average avg median min max minimum maximum count std stdev summe "
+    "gesamt mittelwert moyenne somme promedio media totale suma итого 合计 合計"
+)
+
+
+def mentions(name: str, vocabulary: frozenset[str]) -> bool:
+    return not vocabulary.isdisjoint(words(name))
+
+
+def is_just(name: str, vocabulary: frozenset[str]) -> bool:
+    found = words(name)
+    return bool(found) and vocabulary.issuperset(found)
+
+
+def closing_rank(name: str) -> int:
+    """Lower for a heading that is more likely the series wanted; 4 when it says nothing."""
+    if mentions(name, VOLUME):
+        return 7
+    if mentions(name, RETURN):
+        return 3
+    if mentions(name, CHANGE) or "%" in name:
+        return 6
+    if mentions(name, OTHER_PRICE):
+        return 5
+    if mentions(name, CLOSE):
+        return 0 if mentions(name, ADJUSTED) else 1
+    return 2 if mentions(name, PRICE) else 4

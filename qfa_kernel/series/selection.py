@@ -1,0 +1,199 @@
+"""From a table to the series that is analysed: one column, a transform and a range."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.contents import holds_returns
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.spacing import date_text, seconds, time_step
+
+MIN_OBSERVATIONS = 20
+MAX_OBSERVATIONS = 200_000
+
+Transform = Literal["none", "log-return", "simple-return", "difference", "absolute", "square"]
+TRANSFORMS: dict[Transform, str] = {
+    "none": "None",
+    "log-return": "Log return",
+    "simple-return": "Simple return",
+    "difference": "Difference",
+    "absolute": "Absolute value",
+    "square": "Square",
+}
+_RETURNS = ("log-return", "simple-return")
+_FROM_PAIRS = (*_RETURNS, "difference")
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    values: FloatArray
+    dates: DateArray | None
+    label: str
+    is_returns: bool = False
+    time_unit: str = "observation"  # singular
+    units_per_step: float = 1.0  # 5 for a value every five minutes
+
+    @property
+    def positions(self) -> FloatArray:
+        """Seconds since 1970, or 1..n when undated."""
+        if self.dates is None:
+            return np.arange(1.0, len(self.values) + 1)
+        return seconds(self.dates)
+
+    def describe_period(self, observations: float) -> str:
+        """A length given in observations, in the data's own unit: "12.5 trading days"."""
+        length = observations * self.units_per_step
+        amount = f"{length:,.0f}" if length >= 100 else f"{length:.3g}"
+        return f"{amount} {self.time_unit}{'' if amount == '1' else 's'}"
+
+
+@dataclass(frozen=True)
+class SeriesSpec:
+    """Ranges include both ends. Rows count the column's values from 1, oldest first."""
+
+    dataset: Dataset
+    column: str
+    transform: Transform = "none"
+    start: date | None = None
+    end: date | None = None
+    first_row: int | None = None
+    last_row: int | None = None
+
+    @property
+    def period(self) -> str:
+        """The range in a few words; empty when it is the whole column."""
+        return ", ".join(filter(None, (self._date_period(), self._row_period())))
+
+    def load(self) -> Series:
+        """The transform comes before the cut: a range's first return uses the price before it."""
+        if self.transform not in TRANSFORMS:
+            known = ", ".join(TRANSFORMS)
+            raise QfaError(f"There is no transform “{self.transform}”. Choose one of: {known}.")
+        column, dates = self.dataset.column(self.column)
+        first, stop = self.bounds()
+        self._check_length(stop - first)
+        used_from = first - 1 if self.transform in _FROM_PAIRS else first
+        self._check_positive(column, dates, used_from, stop)
+        values = _transformed(column[used_from:stop], self.transform)
+        label = self.column
+        if self.transform != "none":
+            label = f"{TRANSFORMS[self.transform]} of {self.column}"
+        _check_varies(values, label, self._rounding(column[used_from:stop], values))
+        is_returns = self.transform in _RETURNS or (
+            self.transform == "none" and holds_returns(self.column, column, dates is not None)
+        )
+        dates = None if dates is None else dates[first:stop]
+        return Series(values, dates, label, is_returns, *time_step(dates))
+
+    def bounds(self) -> tuple[int, int]:
+        """The slice of the column's values that the series' observations belong to."""
+        column, dates = self.dataset.column(self.column)
+        first = max(int(self.transform in _FROM_PAIRS), (self.first_row or 1) - 1)
+        stop = len(column) if self.last_row is None else min(self.last_row, len(column))
+        if self.start or self.end:
+            if dates is None:
+                raise QfaError(
+                    f"“{self.dataset.name}” has no dates, so a date range cannot be used. "
+                    "Choose a range of rows instead."
+                )
+            days = dates.astype("datetime64[D]")
+            if self.start:
+                first = max(first, int(np.searchsorted(days, np.datetime64(self.start, "D"))))
+            if self.end:
+                stop = min(stop, int(np.searchsorted(days, np.datetime64(self.end, "D"), "right")))
+        return first, max(first, stop)
+
+    def _date_period(self) -> str:
+        start, end = self.start, self.end
+        if start and end:
+            if (start.month, start.day, end.month, end.day) != (1, 1, 12, 31):
+                return f"{start} to {end}"
+            return str(start.year) if start.year == end.year else f"{start.year}–{end.year}"
+        if start:
+            return f"from {start.year if (start.month, start.day) == (1, 1) else start}"
+        if end:
+            return f"to {end.year if (end.month, end.day) == (12, 31) else end}"
+        return ""
+
+    def _row_period(self) -> str:
+        if self.last_row is not None:
+            return f"rows {self.first_row or 1}–{self.last_row}"
+        return "" if self.first_row is None else f"from row {self.first_row}"
+
+    def _check_length(self, count: int) -> None:
+        column, dates = self.dataset.column(self.column)
+        if count == 0 and self.period and len(column):
+            extent = f"has {len(column):,} rows"
+            if dates is not None:
+                extent = f"runs from {date_text(dates[0])} to {date_text(dates[-1])}"
+            raise QfaError(
+                f"There are no observations in the range {self.period}. "
+                f"“{self.column}” {extent}: choose a range within that, with its start first."
+            )
+        if count < MIN_OBSERVATIONS:
+            remedy = "Choose a longer range." if self.period else "Open a longer series."
+            raise QfaError(
+                f"Too few observations: the series has {count}, and at least "
+                f"{MIN_OBSERVATIONS} are needed. {remedy}"
+            )
+        if count > MAX_OBSERVATIONS:
+            raise QfaError(
+                f"The series has {count:,} observations, over the limit of "
+                f"{MAX_OBSERVATIONS:,}. Choose a shorter range."
+            )
+
+    def _check_positive(
+        self, column: FloatArray, dates: DateArray | None, first: int, stop: int
+    ) -> None:
+        if self.transform not in _RETURNS:
+            return
+        faults = first + np.flatnonzero(column[first:stop] <= 0)
+        if self.transform == "simple-return":  # a fall to zero at the very end is a return of -1
+            faults = faults[(faults < stop - 1) | (column[faults] < 0)]
+        if len(faults):
+            at = faults[0]
+            place = f"in row {at + 1}" if dates is None else f"on {date_text(dates[at])}"
+            others = f" (one of {len(faults):,} such values)" if len(faults) > 1 else ""
+            raise QfaError(
+                f"A {TRANSFORMS[self.transform].lower()} needs positive prices, but "
+                f"“{self.column}” is {column[at]:g} {place}{others}. Choose a range without "
+                "it, the transform Difference, or None if the column already holds returns."
+            )
+
+    def _rounding(self, used: FloatArray, values: FloatArray) -> float:
+        """The spread that floating-point error alone can give the transformed values."""
+        source = used if self.transform == "difference" else values
+        return 8 * float(np.spacing(np.abs(source).max() + (self.transform in _RETURNS)))
+
+
+def _transformed(values: FloatArray, transform: Transform) -> FloatArray:
+    with np.errstate(over="ignore", divide="ignore"):
+        match transform:
+            case "log-return":
+                return np.log(values[1:] / values[:-1])
+            case "simple-return":
+                return values[1:] / values[:-1] - 1
+            case "difference":
+                return np.diff(values)
+            case "absolute":
+                return np.abs(values)
+            case "square":
+                return np.square(values)
+    return values
+
+
+def _check_varies(values: FloatArray, label: str, rounding: float) -> None:
+    if not np.isfinite(values).all():
+        raise QfaError(
+            f"“{label}” has values too large to compute with. Rescale the data, or choose "
+            "another transform."
+        )
+    if np.ptp(values) <= rounding:
+        raise QfaError(
+            f"“{label}” is constant: every value is {values[0]:g}, so there is nothing to "
+            "analyse. Choose another column, transform or range."
+        )

@@ -1,0 +1,61 @@
+"""How far apart a series' dates are, in the unit that people would name."""
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray
+
+SECONDS_PER_DAY = 86_400
+_CLOCK_UNITS = (("hour", 3600.0), ("minute", 60.0), ("second", 1.0), ("millisecond", 0.001))
+# Name, shortest and longest step in days, and how many of the unit that is.
+_CALENDAR_STEPS = (
+    ("week", 6.5, 7.5, 1),
+    ("week", 13.5, 14.4, 2),
+    ("month", 28, 32, 1),
+    ("month", 58, 63, 2),
+    ("quarter", 89, 93, 1),
+    ("month", 180, 185, 6),
+)
+
+
+def seconds(dates: DateArray) -> np.ndarray:
+    """Seconds since 1970."""
+    return dates.astype("datetime64[ms]").astype(np.int64) / 1000.0
+
+
+def time_step(dates: DateArray | None) -> tuple[str, float]:
+    """The unit, and how many of it lie between two observations: ("minute", 5.0)."""
+    if dates is None or len(dates) < 2:
+        return "observation", 1.0
+    steps = np.diff(dates.astype("datetime64[ms]").astype(np.int64)) / 1000.0
+    usual = float(np.quantile(steps, 0.5, method="lower"))
+    if np.mean(np.abs(steps - usual) <= 0.1 * usual) < 0.5:
+        return "observation", 1.0
+    days = usual / SECONDS_PER_DAY
+    if days < 0.9:
+        unit, size = next((pair for pair in _CLOCK_UNITS if usual % pair[1] == 0), _CLOCK_UNITS[-1])
+        return unit, float(round(usual / size))
+    if days < 1.1:
+        return ("trading day" if _rests_weekly(dates) else "day"), 1.0
+    for unit, shortest, longest, count in _CALENDAR_STEPS:
+        if shortest <= days <= longest:
+            return unit, float(count)
+    years = days / 365.25
+    if years > 0.9 and abs(years - round(years)) < 0.02:
+        return "year", float(round(years))
+    return "day", round(days, 1)
+
+
+def _rests_weekly(dates: DateArray) -> bool:
+    """Whether some day of the week is all but absent. Not every market rests on Sunday."""
+    weekdays = dates.astype("datetime64[D]").astype(np.int64) % 7
+    return bool(np.bincount(weekdays, minlength=7).min() < len(dates) / 70)
+
+
+def date_text(moment: np.datetime64) -> str:
+    """ISO text, with only as much of the time of day as is not zero."""
+    text = str(moment.astype("datetime64[ms]")).replace("T", " ")
+    for zero in (".000", ":00", " 00:00"):
+        if not text.endswith(zero):
+            break
+        text = text.removesuffix(zero)
+    return text
