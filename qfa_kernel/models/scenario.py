@@ -1,0 +1,51 @@
+"""Made-up series for power studies and for learning: a model, perhaps with a hidden sinusoid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.models.process import Process
+from qfa_kernel.models.spec import ModelSpec
+
+
+@dataclass(frozen=True)
+class HiddenSinusoid:
+    """Mixed into the values near zero only, as in experiment 2 of Li (2020)."""
+
+    frequency: float = 0.25
+    weight: float = 0.4
+    sharpness: float = 4.0
+
+    def __post_init__(self) -> None:
+        if not (0 < self.frequency < 0.5 and 0 <= self.weight <= 1 and self.sharpness > 0):
+            raise QfaError(
+                "A hidden sinusoid needs a frequency between 0 and 0.5, a weight from 0 to 1 "
+                "and a positive sharpness."
+            )
+
+    def mix_into(self, x: FloatArray, rng: np.random.Generator) -> FloatArray:
+        angles = 2 * np.pi * (self.frequency * np.arange(1, len(x) + 1) + rng.random())
+        bell = np.tanh(self.sharpness * x + 1) - np.tanh(self.sharpness * x - 1)
+        weights = self.weight * bell / (2 * np.tanh(1))
+        return (1 - weights) * x + weights * np.sqrt(2) * np.cos(angles)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    label: str
+    model: ModelSpec
+    parameters: tuple[tuple[str, float], ...]
+    sinusoid: HiddenSinusoid | None = None
+
+    @property
+    def is_white_noise(self) -> bool:
+        return self.model.family == "white-noise" and not self.model.ar and not self.sinusoid
+
+    def simulate(self, n: int, rng: np.random.Generator) -> FloatArray:
+        """A path in units of the model's stationary standard deviation, or else of its own."""
+        process = Process.from_parameters(self.model, dict(self.parameters))
+        path = process.simulate(n, rng)
+        path = path / (process.stationary_sd or np.std(path))
+        return self.sinusoid.mix_into(path, rng) if self.sinusoid else path
