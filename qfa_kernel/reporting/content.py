@@ -4,7 +4,9 @@ They are described once here, then drawn on screen by the window and into files 
 Every string is plain text: a renderer escapes it and never reads it as markup.
 """
 
+import math
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Literal
 
 from qfa_kernel.arrays import FloatArray
@@ -24,6 +26,30 @@ class Cell:
     mark: str = ""  # a footnote sign, explained in the table's notes
     detail: str = ""  # the cell's tooltip
 
+    @property
+    def missing(self) -> bool:
+        return self.value is None or (not isinstance(self.value, str) and math.isnan(self.value))
+
+    @property
+    def signs(self) -> str:
+        """What follows the value: the star of a highlight, then the footnote sign."""
+        return ("*" if self.highlighted else "") + self.mark
+
+    def value_text(self, column: Column) -> str:
+        if self.value is None or self.missing:
+            return ""
+        if isinstance(self.value, str):
+            return self.value
+        if isinstance(self.value, Integral) and column.number_format.endswith("g"):
+            return str(self.value)  # a count is never rounded
+        try:
+            return format(self.value, column.number_format)
+        except ValueError:  # a fraction in a column of whole numbers
+            return format(self.value, "g")
+
+    def text(self, column: Column) -> str:
+        return self.value_text(column) + self.signs
+
 
 @dataclass(frozen=True)
 class Table:
@@ -31,6 +57,10 @@ class Table:
     columns: tuple[Column, ...]
     rows: tuple[tuple[Cell, ...], ...]
     notes: tuple[str, ...] = ()
+
+    def is_numeric(self, column: int) -> bool:
+        """Whether a column holds numbers, and so is aligned to the right."""
+        return any(not isinstance(row[column].value, str | None) for row in self.rows)
 
 
 # What a mark means. The renderer picks the colour, to suit its background.
@@ -107,6 +137,10 @@ class Panel:
     layers: tuple[Layer, ...]
     title: str = ""
 
+    @property
+    def image(self) -> Image | None:
+        return next((layer for layer in self.layers if isinstance(layer, Image)), None)
+
 
 @dataclass(frozen=True, eq=False)
 class Figure:
@@ -115,6 +149,18 @@ class Figure:
     caption: str = ""
     row_heights: tuple[float, ...] = ()  # relative; equal when empty
     panel_widths: tuple[tuple[float, ...], ...] = ()  # relative, for each row; equal when empty
+
+    @property
+    def panels(self) -> tuple[Panel, ...]:
+        """In reading order."""
+        return tuple(panel for row in self.rows for panel in row)
+
+    def heights(self) -> tuple[float, ...]:
+        return self.row_heights or (1.0,) * len(self.rows)
+
+    def widths(self, row: int) -> tuple[float, ...]:
+        given = self.panel_widths[row] if row < len(self.panel_widths) else ()
+        return given or (1.0,) * len(self.rows[row])
 
 
 @dataclass(frozen=True)

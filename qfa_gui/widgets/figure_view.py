@@ -1,0 +1,82 @@
+"""A figure on screen, with its title and Export menu. Panels are numbered in reading order."""
+
+from PySide6.QtCore import QPoint, QSize, Signal
+from PySide6.QtWidgets import QSizePolicy, QWidget
+
+from qfa_gui.widgets.export_card import ExportCard, plain_tooltip
+from qfa_gui.widgets.figure_controls import InteractiveCanvas
+from qfa_kernel.reporting.content import Figure
+from qfa_kernel.reporting.writers.geometry import Span
+
+
+class FigureView(ExportCard):
+    hovered = Signal(int, float, float)  # panel, x, y
+    clicked = Signal(int, float, float)
+    region_dragged = Signal(int, float, float, float, float)  # panel, x0 <= x1, y0 <= y1
+    copy_requested = Signal(object)
+
+    def __init__(self, parent: QWidget | None = None) -> None:
+        super().__init__(parent)
+        self.figure: Figure | None = None
+        self._canvas = InteractiveCanvas()
+        self._canvas.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.viewport = self._canvas.viewport()
+        self.body.addWidget(self._canvas, 1)
+        self.title_label.setWordWrap(False)  # wrapping would tie the figure's height to its width
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setFocusProxy(self._canvas)
+        self._add_action("&Copy image", "Paste into a document or a slide", self._request_copy)
+        self._add_action("&Save as…", "Save as a PNG, SVG, PDF or CSV file", self._request_save)
+        self.menu.addSeparator()
+        self._add_action("&Reset zoom", "Or double-click the figure, or press 0", self.reset_zoom)
+        self._canvas.hovered.connect(self.hovered)
+        self._canvas.clicked.connect(self.clicked)
+        self._canvas.region_dragged.connect(self.region_dragged)
+        self._canvas.copy_pressed.connect(self._request_copy)
+
+    def set_figure(self, figure: Figure | None, keep_zoom: bool = False) -> None:
+        self.figure = figure
+        title, caption = (figure.title, figure.caption) if figure else ("", "")
+        self._set_heading(title if figure else None, caption)
+        self.title_label.setToolTip(plain_tooltip(f"{title}\n{caption}".strip()))
+        self._canvas.setAccessibleName(title)
+        self._canvas.setAccessibleDescription(caption)
+        self._canvas.set_figure(figure, keep_zoom)
+        self.updateGeometry()
+
+    def reset_zoom(self) -> None:
+        self._canvas.reset_zoom()
+
+    def set_region_mode(self, enabled: bool) -> None:
+        """Make a drag on an image choose a region, as it always does with Shift held."""
+        self._canvas.region_mode = enabled
+
+    def set_cursor(self, panel: int, x: float, y: float) -> None:
+        """Mark a chosen cell. The mark stays while new figures keep that image's axes."""
+        self._canvas.set_cursor(panel, x, y)
+
+    def view_position(self, panel: int, x: float, y: float) -> QPoint:
+        """Where a point of the data lies in `viewport`."""
+        self._canvas.lay_out()
+        return self._canvas.plots[panel].position(x, y).toPoint()
+
+    def view_range(self, panel: int) -> tuple[Span, Span]:
+        frame = self._canvas.plots[panel].frame
+        return frame.x, frame.y
+
+    def sizeHint(self) -> QSize:
+        return self._size_in_lines(20, 13)
+
+    def minimumSizeHint(self) -> QSize:
+        return self._size_in_lines(8, 6)
+
+    def _size_in_lines(self, panel_width: int, row_height: int) -> QSize:
+        rows = self.figure.rows if self.figure and self.figure.rows else ((),)
+        line, columns = self.fontMetrics().height(), max(2, *map(len, rows))
+        return QSize(line * panel_width * columns, line * (2 + row_height * len(rows)))
+
+    def _request_copy(self) -> None:
+        self.copy_requested.emit(self.figure)
+
+    def _request_save(self) -> None:
+        self.save_requested.emit(self.figure)

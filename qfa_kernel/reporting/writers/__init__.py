@@ -1,0 +1,1 @@
+"""Tables, figures and documents as files, and the drawing rules shared with the window."""
