@@ -1,0 +1,139 @@
+"""The quantile periodogram. Importing this is cheap: the solver loads at the first solve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from qfa_kernel.arrays import BoolArray, FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.spectra.options import DEFAULT_LEVELS, SpectrumOptions, frequency_numbers
+
+_FEWEST_OBSERVATIONS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class QuantilePeriodogram:
+    """Ordinates by frequency (K rows) and quantile level (m columns)."""
+
+    n: int
+    options: SpectrumOptions
+    values: FloatArray
+    """(K, m), not normalised."""
+    coefficients: FloatArray
+    """(K, m, 3): λ, A and B of λ + A cos(2πft) + B sin(2πft), t = 1..n, in the data's units."""
+
+    @property
+    def frequencies(self) -> FloatArray:
+        """In cycles per observation."""
+        return frequency_numbers(self.n, self.options) / self.n
+
+    @property
+    def levels(self) -> FloatArray:
+        return np.array(self.options.levels)
+
+    @property
+    def empty_levels(self) -> BoolArray:
+        """Levels that are zero at every frequency, as inside a large block of tied values."""
+        return np.all(self.values == 0, axis=0)
+
+    @property
+    def normalised(self) -> FloatArray:
+        """Each level sums to 1; an empty level is NaN."""
+        return self.values / np.where(self.empty_levels, np.nan, self.values.sum(axis=0))
+
+    @property
+    def cumulative(self) -> FloatArray:
+        return np.cumsum(self.normalised, axis=0)
+
+    def wave(self, frequency_index: int, level_index: int) -> FloatArray:
+        """The fitted quantile of one cell at t = 1..n."""
+        k = frequency_numbers(self.n, self.options)[frequency_index]
+        angles = 2 * np.pi / self.n * (k * np.arange(1, self.n + 1) % self.n)
+        intercept, cosine, sine = self.coefficients[frequency_index, level_index]
+        return intercept + cosine * np.cos(angles) + sine * np.sin(angles)
+
+
+def quantile_periodogram(
+    x: ArrayLike,
+    levels: ArrayLike = DEFAULT_LEVELS,
+    kind: int = 2,
+    noncrossing: bool = False,
+    *,
+    end_frequencies: bool = False,
+) -> QuantilePeriodogram:
+    """The exact quantile periodogram of a series, in one process and one thread.
+
+    The levels may come in any order. The result's columns follow its `levels`, which ascend.
+    """
+    series = _checked_series(x)
+    if series.min() == series.max():
+        raise QfaError(
+            "The series is constant, so it has no periodogram. Choose another column or period."
+        )
+    options = SpectrumOptions(_ascending(levels), kind, bool(noncrossing), bool(end_frequencies))
+    rows = len(frequency_numbers(len(series), options))
+    values, coefficients = solve_rows(series, options, 0, rows, coefficients=True)
+    assert coefficients is not None
+    return QuantilePeriodogram(len(series), options, values, coefficients)
+
+
+def solve_rows(
+    x: ArrayLike, options: SpectrumOptions, start: int, stop: int, *, coefficients: bool
+) -> tuple[FloatArray, FloatArray | None]:
+    """Values, and coefficients if asked for, of rows start:stop of the frequency list.
+
+    The results are the same to the last bit however the rows are split between calls.
+    """
+    from qfa_kernel.spectra.solver.driver import solve_frequencies
+
+    series = _checked_series(x)
+    numbers = frequency_numbers(len(series), options)[start:stop]
+    values, fits = solve_frequencies(series, numbers, options)
+    return values, fits if coefficients else None
+
+
+def estimated_seconds(n: int, options: SpectrumOptions) -> float:
+    """Roughly what a whole periodogram takes on one core of a current desktop computer."""
+    per_cell = 2e-6 * (0.3 + 0.7 * (n / 1259) ** 0.5)
+    return 3e-4 + n / 2 * len(options.levels) * per_cell * (3 if options.noncrossing else 1)
+
+
+def warm_up() -> None:
+    """Compile, or load from the cache, all that an ordinary periodogram needs."""
+    quantile_periodogram(np.arange(8.0), [0.5])
+
+
+def _checked_series(x: ArrayLike) -> FloatArray:
+    series = _real_numbers(x, "The series must hold only real numbers.")
+    if series.ndim == 2 and series.shape[1] == 1:
+        series = series[:, 0]
+    if series.ndim != 1:
+        raise QfaError("The series must be one column of numbers. Pass one column at a time.")
+    if len(series) < _FEWEST_OBSERVATIONS:
+        raise QfaError(
+            f"A periodogram needs at least {_FEWEST_OBSERVATIONS} observations, but the series "
+            f"has {len(series)}. Choose a longer period."
+        )
+    unusable = np.flatnonzero(~np.isfinite(series))
+    if len(unusable):
+        raise QfaError(
+            f"Observation {unusable[0] + 1} is missing or infinite. "
+            "Remove or fill in such values first."
+        )
+    return series
+
+
+def _ascending(levels: ArrayLike) -> tuple[float, ...]:
+    array = _real_numbers(levels, "The quantile levels must be a list of numbers.")
+    return tuple(np.sort(array, axis=None))
+
+
+def _real_numbers(values: ArrayLike, complaint: str) -> FloatArray:
+    try:
+        # numpy would quietly turn dates into numbers and drop imaginary parts.
+        if np.asarray(values).dtype.kind not in "cmM":
+            return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise QfaError(complaint)

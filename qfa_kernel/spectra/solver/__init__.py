@@ -1,0 +1,1 @@
+"""The exact solver behind the quantile periodogram; docs/solver.md explains it."""
