@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize
 
-from qfa_kernel.arrays import BoolArray, FloatArray
+from qfa_kernel.arrays import FloatArray
 from qfa_kernel.models.likelihood import Likelihood
 from qfa_kernel.models.spec import lagged
 
@@ -22,6 +22,7 @@ _SETTLED = 1e-4
 _ITERATIONS = 100
 _ROUNDS = 8
 _ON_BOUND = 1e-7
+_FLAT = 1e-11  # A second difference that rounding error could account for.
 _CURVATURE_STEP = 0.05  # In standard errors: wide enough to span the kinks that r <= 1 brings.
 
 # Total weights of past shocks and past volatilities to start from. Likelihoods often have one
@@ -31,6 +32,7 @@ _STARTING_WEIGHTS = (
     ((0.05, 0.85), (0.1, 0.85), (0.2, 0.75), (0.2, 0.6)),
     ((0.05, 0.1), (0.2, 0.3), (0.5, 0.2)),
 )
+_STARTING_POWERS = (2.0, 1.5, 1.0)
 
 
 class Estimate(NamedTuple):
@@ -53,17 +55,13 @@ def maximise_near(likelihood: Likelihood, start: FloatArray) -> FloatArray:
     return (estimate if estimate.converged else _settle(likelihood, estimate.point)).point
 
 
-def on_bound(likelihood: Likelihood, point: FloatArray) -> BoolArray:
-    return (point <= likelihood.lower) | (point >= likelihood.upper)
-
-
 def standard_errors(likelihood: Likelihood, point: FloatArray) -> dict[str, float | None]:
     """Bollerslev and Wooldridge's robust errors, with estimates on a bound held there.
 
     None for a parameter that is fixed or on a bound, and for all if the peak is flat.
     """
     errors: dict[str, float | None] = dict.fromkeys(likelihood.spec.parameter_names)
-    inside = ~on_bound(likelihood, point)
+    inside = (likelihood.lower < point) & (point < likelihood.upper)
     if not inside.any():
         return errors
     scores = _scores(likelihood, point, likelihood.terms(point))[inside]
@@ -71,7 +69,10 @@ def standard_errors(likelihood: Likelihood, point: FloatArray) -> dict[str, floa
     sizes = np.minimum(_CURVATURE_STEP / np.sqrt(1 + (scores**2).sum(axis=1)), room / 3)
     steps = np.eye(len(point))[inside] * sizes[:, None]
     curvature = _curvature(likelihood, point, steps)
-    if not np.isfinite(curvature).all() or np.linalg.eigvalsh(curvature)[0] <= 0:
+    if not np.isfinite(curvature).all():
+        return errors
+    bends = np.linalg.eigvalsh(curvature)
+    if bends[0] <= _FLAT * max(1.0, bends[-1]):
         return errors
 
     def as_reported(at: FloatArray) -> FloatArray:
@@ -98,8 +99,12 @@ def _curvature(likelihood: Likelihood, point: FloatArray, steps: FloatArray) -> 
 def _starts(likelihood: Likelihood) -> Iterator[FloatArray]:
     spec = likelihood.spec
     groups = _STARTING_WEIGHTS if spec.p else (((0.0, 0.0),),)
+    powers = _STARTING_POWERS if "r" in likelihood.free else (2.0,)
     for group, shares in product(groups, _lag_shares(spec.q)):
-        points = [_start(likelihood, a, [b * share for share in shares]) for a, b in group]
+        points = [
+            _start(likelihood, a, [b * share for share in shares], r)
+            for (a, b), r in product(group, powers)
+        ]
         yield max(points, key=likelihood.total)
 
 
@@ -110,10 +115,10 @@ def _lag_shares(q: int) -> list[list[float]]:
     return [[1.0] + [0.0] * (q - 1), [1 / q] * q, [0.0] * (q - 1) + [1.0]]
 
 
-def _start(likelihood: Likelihood, shock_weight: float, b: list[float]) -> FloatArray:
+def _start(likelihood: Likelihood, shock_weight: float, b: list[float], r: float) -> FloatArray:
     spec = likelihood.spec
     a_names, b_names = lagged("a", spec.p), lagged("b", spec.q)
-    values = {"mu": likelihood.centre, "r": 2.0, "nu": 8.0, "xi": 1.0}
+    values = {"mu": likelihood.centre, "r": r, "nu": 8.0, "xi": 1.0}
     values |= zip(lagged("phi", spec.ar), likelihood.least_squares_phi, strict=True)
     values |= dict.fromkeys(a_names, shock_weight / max(spec.p, 1))
     values |= dict.fromkeys(lagged("c", spec.p), 0.0)

@@ -150,7 +150,7 @@ def _checked(values: ArrayLike, spec: ModelSpec) -> FloatArray:
 
 
 def _other_form(spec: ModelSpec, parameters: dict[str, float]) -> dict[str, float]:
-    form = {}
+    form: dict[str, float] = {}
     if spec.family == "gjr":
         for lag in range(1, spec.p + 1):
             a, c = parameters[f"a{lag}"], parameters[f"c{lag}"]

@@ -11,6 +11,7 @@ _ENOUGH_PER_PARAMETER = 25
 _NEARLY_INTEGRATED = 0.998
 _NEARLY_A_RANDOM_WALK = 0.98
 _NEGLIGIBLE_FLOOR = 1e-6
+_JAGGED_POWER = 0.8
 
 
 def explain(
@@ -32,15 +33,17 @@ def explain(
             "Check the series for wrong or repeated values, or try lower orders, a longer "
             "period, or fixing a parameter."
         )
-    notes += _stationarity(process)
-    notes += _sample_size(spec, n, len(estimated))
-    if "a0" in estimated and process.a0 < _NEGLIGIBLE_FLOOR * scale**process.r:
+    notes += _wandering_mean(process)
+    if "a1" in estimated and not any(process.a):
         notes.append(
-            "a0 is practically 0, so simulated volatility tends to die away. The volatility may "
-            "fall throughout this period, or many values may be equal. Try another period, or "
-            "fix a0."
+            "Past shocks get no weight: the model finds no volatility clustering, and its other "
+            "volatility parameters mean little. Try the white-noise model."
         )
-    notes += _boundaries(process, estimated)
+    else:
+        notes += _volatility(process, estimated, scale)
+        notes += _boundaries(estimated, ("a", "b", "c", "r"))
+    notes += _boundaries(estimated, ("nu", "xi"))
+    notes += _sample_size(spec, n, len(estimated))
     if estimated and not has_errors:
         notes.append(
             "There are no standard errors, because other values of the parameters fit about as "
@@ -49,13 +52,16 @@ def explain(
     return tuple(notes)
 
 
-def _stationarity(process: Process) -> Iterator[str]:
+def _wandering_mean(process: Process) -> Iterator[str]:
     if process.mean_persistence >= _NEARLY_A_RANDOM_WALK:
         verdict = "not" if process.mean_persistence >= 1 else "barely"
         yield (
             f"The mean is {verdict} stationary: the series wanders like a price or follows a "
             "trend. Try log returns or differences."
         )
+
+
+def _volatility(process: Process, estimated: dict[str, float], scale: float) -> Iterator[str]:
     persistence = process.persistence
     if persistence >= 1:
         size = f"{persistence:.4f}" if math.isfinite(persistence) else "infinite"
@@ -63,13 +69,24 @@ def _stationarity(process: Process) -> Iterator[str]:
             f"The volatility is not stationary: its persistence is {size}, and only below 1 does "
             "it have a long-run average. Simulated series may be far wilder than the data, or "
             "explode. Check that the series holds returns rather than prices, try a period "
-            "without a break in it, or fix b1 at a lower value."
+            "without a break in it, or fix an a or b parameter at a lower value."
         )
     elif persistence >= _NEARLY_INTEGRATED:
         yield (
             f"The volatility is barely stationary (persistence {persistence:.4f}), so simulated "
             "series will differ widely in size. A lasting change in volatility can cause this: "
             "try fitting shorter periods separately."
+        )
+    if "a0" in estimated and process.a0 < _NEGLIGIBLE_FLOOR * scale**process.r:
+        yield (
+            "a0 is practically 0, so simulated volatility tends to die away. The volatility may "
+            "fall throughout this period, or many values may be equal. Try another period, or "
+            "fix a0."
+        )
+    if estimated and process.r < _JAGGED_POWER:
+        yield (
+            f"With a power as low as r = {process.r:.2f} the likelihood has many small peaks, and "
+            "this may not be the highest. Compare the fit with r fixed at 1."
         )
 
 
@@ -82,16 +99,10 @@ def _sample_size(spec: ModelSpec, n: int, estimated: int) -> Iterator[str]:
         )
 
 
-def _boundaries(process: Process, estimated: dict[str, float]) -> Iterator[str]:
-    no_clustering = not any(process.a) and "a1" in estimated
-    if no_clustering:
-        yield (
-            "Past shocks get no weight: the series shows no volatility clustering, and the other "
-            "volatility parameters mean little. Try the white-noise model."
-        )
+def _boundaries(estimated: dict[str, float], kinds: tuple[str, ...]) -> Iterator[str]:
     for name, value in estimated.items():
         kind = kind_of(name)
-        if kind not in LIMITS or (no_clustering and kind not in ("nu", "xi")):
+        if kind not in kinds:
             continue
         for side, limit in enumerate(LIMITS[kind]):
             if math.isclose(value, limit):

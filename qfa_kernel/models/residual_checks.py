@@ -14,7 +14,7 @@ def clustering_p_values(residuals: FloatArray) -> tuple[float, float]:
     """Ljung-Box on the squares and Engle's ARCH-LM, at 10 lags or a third of the length."""
     lags = min(_LAGS, len(residuals) // 3)
     squares = residuals**2
-    if np.ptp(squares[lags:]) <= 1e-9 * squares.max():
+    if np.ptp(squares[lags:]) <= 1e-6 * squares.max():
         return 1.0, 1.0  # Residuals of one size cannot cluster, and both statistics are 0/0.
     with warnings.catch_warnings(action="ignore"):
         ljung_box = acorr_ljungbox(squares, lags=[lags])["lb_pvalue"].iloc[0]
