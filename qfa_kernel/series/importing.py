@@ -144,7 +144,7 @@ class Imported:
     preview: Preview = field(default_factory=Preview)
 
 
-def read_data(source: Path | PastedText, options: ImportOptions = ImportOptions()) -> Imported:  # noqa: B008
+def read_data(source: Path | PastedText, options: ImportOptions = ImportOptions()) -> Imported:
     """Read a file or pasted cells. Raises QfaError when they hold no series."""
     from qfa_kernel.series.reading.reader import read
 

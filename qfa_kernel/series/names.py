@@ -57,7 +57,9 @@ TICKER = _vocabulary(
     "ticker tickers symbol tic permno gvkey isin cusip ric wkn instrument security stock asset "
     "company series country station"
 )
-COUNTER = _vocabulary("id no nr n row rownames obs observation index unnamed t")
+BOOKKEEPING = (YEAR | MONTH | DAY | QUARTER | HOUR | MINUTE | CLOCK) | _vocabulary(
+    "date datetime timestamp week id nr row rownames permno gvkey"
+)
 SUMMARY = _vocabulary(
     "total totals sum mean average avg median min max minimum maximum count std stdev summe "
     "gesamt mittelwert moyenne somme promedio media totale suma итого 合计 合計"

@@ -1,0 +1,184 @@
+"""Choosing the column to analyse, and converting every column that can be read safely."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series import names
+from qfa_kernel.series.importing import Answer
+from qfa_kernel.series.reading.findings import Findings, listed, name_rows, quoted, rows_that
+from qfa_kernel.series.reading.kinds import DATE, MISSING, NUMBER
+from qfa_kernel.series.reading.layout import Table
+from qfa_kernel.series.reading.number_shapes import MARKS
+from qfa_kernel.series.reading.numbers import mark_evidence, missing_codes, read_numbers
+
+_SAMPLED_ROWS = 1000
+
+
+@dataclass(frozen=True)
+class Columns:
+    names: tuple[str, ...]
+    values: FloatArray  # (rows of the table, names)
+    chosen: str
+
+
+def number_columns(table: Table, taken: tuple[str, ...]) -> list[str]:
+    """`taken` are the columns of dates and tickers."""
+    found = [n for n in table.columns if n not in taken and table.share(n, NUMBER) > 0.2]
+    if not found:
+        raise QfaError(
+            "No column of numbers was found beside the dates. Check the separator and the "
+            "column of dates."
+        )
+    return found
+
+
+def find_name(wanted: str, known: list[str]) -> str | None:
+    loose = [name for name in known if name.casefold() == wanted.strip().casefold()]
+    return wanted if wanted in known else loose[0] if len(loose) == 1 else None
+
+
+def guess_column(table: Table, candidates: list[str]) -> str:
+    """The closing price, or else the first column that is not a count of rows."""
+
+    def rank(name: str) -> tuple[bool, bool, int]:
+        kinds = table.cells.kinds[table.rows, table.columns[name]]
+        is_sparse = np.mean(kinds == NUMBER) < 0.25 and names.closing_rank(name) > 2
+        return _is_bookkeeping(table, name), bool(is_sparse), names.closing_rank(name)
+
+    return min(candidates, key=rank)
+
+
+def _is_bookkeeping(table: Table, name: str) -> bool:
+    if names.is_just(name, names.BOOKKEEPING):
+        return True
+    rows, column = table.rows[:_SAMPLED_ROWS], table.columns[name]
+    values = read_numbers(table.cells.grid, rows, column, "point").values
+    if np.isnan(values).mean() > 0.5:
+        values = read_numbers(table.cells.grid, rows, column, "comma").values
+    values = values[~np.isnan(values)]
+    if len(values) < 3:
+        return False
+    steps = np.diff(values)
+    usual = np.median(steps)
+    if usual == 0:
+        return len(rows) == len(table.rows) and not steps.any()
+    is_even = np.mean(np.isclose(steps, usual, rtol=1e-3, atol=0)) > 0.9
+    is_count = not (values % 1).any() and bool((steps > 0).all() or (steps < 0).all())
+    return names.closing_rank(name) > 3 and bool(is_even or is_count)
+
+
+def read_columns(table: Table, candidates: list[str], chosen: str, findings: Findings) -> Columns:
+    """Asks about the chosen column; any other that would need a question is left out."""
+    grid = table.cells.grid
+    evidence = {name: mark_evidence(grid, table.rows, table.columns[name]) for name in candidates}
+    usual = _usual_mark(sum((found.proofs for found in evidence.values()), Counter()))
+    values = np.empty((len(table.rows), len(candidates)), order="F")
+    kept: list[str] = []
+    doubts: dict[str, list[str]] = {}
+    for name in candidates:
+        own = findings if name == chosen else Findings(findings.options)
+        asked = len(own.questions)
+        proofs, doubtful = evidence[name].proofs, evidence[name].doubtful_row
+        mark = findings.options.decimal or _usual_mark(proofs) or (None if proofs else usual)
+        if mark is None and (proofs or doubtful is not None):
+            mark = _settle_mark(table, name, proofs, doubtful, own)
+        if len(own.questions) > asked:
+            values[:, len(kept)] = np.nan
+        else:
+            own.guess("decimal", mark)
+            values[:, len(kept)] = _read_column(table, name, mark or "point", own)
+        if name == chosen or not (own.questions or np.isnan(values[:, len(kept)]).all()):
+            kept.append(name)
+            if own is not findings and own.left_out:
+                doubts.setdefault("skipped", []).append(quoted(name))
+        elif own.questions:
+            doubts.setdefault("unread", []).append(quoted(name))
+    if "skipped" in doubts:
+        findings.notes.append(f"Cells were also treated as missing in {listed(doubts['skipped'])}.")
+    if "unread" in doubts:
+        findings.notes.append(
+            f"Left out, since some cells could be misread: {listed(doubts['unread'])}. "
+            "To use such a column, choose it when importing."
+        )
+    return Columns(tuple(kept), values[:, : len(kept)], chosen)
+
+
+def _usual_mark(proofs: Counter[str]) -> str | None:
+    """The mark that nearly all the telling cells have. The others are then stray text."""
+    return next((mark for mark in MARKS if proofs[mark] > 0.9 * proofs.total()), None)
+
+
+def _settle_mark(
+    table: Table, name: str, proofs: Counter[str], doubtful: int | None, findings: Findings
+) -> str | None:
+    if proofs:
+        findings.ask(
+            "decimal",
+            f"In {quoted(name)}, {proofs['point']:,} cells have a decimal point and "
+            f"{proofs['comma']:,} a decimal comma. Which is right?",
+        )
+        return None
+    assert doubtful is not None
+    example = table.text(doubtful, name)
+    if findings.understood.separator == "comma" and "," not in example:
+        return "point"
+    readings = {
+        mark: read_numbers(table.cells.grid, np.array([doubtful]), table.columns[name], mark)
+        for mark in MARKS
+    }
+    findings.ask(
+        "decimal",
+        f"The decimal mark in {quoted(name)} cannot be told from the file. What number is "
+        f"{quoted(example)} in row {doubtful + 1}?",
+        [
+            Answer(mark, f"{found.values[0]:.10g} (decimal {mark})")
+            for mark, found in readings.items()
+        ],
+        np.array([doubtful]),
+    )
+    return None
+
+
+def _read_column(table: Table, name: str, mark: str, findings: Findings) -> FloatArray:
+    column = read_numbers(table.cells.grid, table.rows, table.columns[name], mark)
+    values, options = column.values, findings.options
+    if column.unit == "%":
+        findings.notes.append(f"{quoted(name)} is in per cent: 1.5% was read as 1.5.")
+    if len(stray := table.rows[column.stray]):
+        examples = list(dict.fromkeys(quoted(table.text(row, name)) for row in stray[:3]))
+        what = (
+            f"{rows_that(stray, 'has', 'have')} something in {quoted(name)} that is not a number "
+            f"like the rest, such as {listed(examples)} ({name_rows(stray)})"
+        )
+        findings.leave_out(stray, "Not a number")
+        if options.stray_text:
+            findings.notes.append(f"{what}: treated as missing.")
+        else:
+            has_dates = (table.cells.kinds[stray, table.columns[name]] == DATE).any()
+            hint = " A spreadsheet may have turned numbers into dates." if has_dates else ""
+            findings.ask("stray_text", f"{what}.{hint} Correct the file, or:", rows=stray)
+    if options.missing_codes != "keep" and len(coded := missing_codes(values)):
+        rows = table.rows[coded]
+        what = (
+            f"{rows_that(rows, 'has', 'have')} {values[coded[0]]:g} in {quoted(name)} "
+            f"({name_rows(rows)})"
+        )
+        if options.missing_codes:
+            values[coded] = np.nan
+            findings.leave_out(rows, "A code for a missing value")
+            findings.notes.append(f"{what}: treated as missing.")
+        else:
+            text = f"{what}, far from the other values. It may be a code for a missing value."
+            findings.ask("missing_codes", text, rows=rows)
+    blank = table.rows[table.cells.kinds[table.rows, table.columns[name]] <= MISSING]
+    if len(blank) and findings.understood.column == name:
+        findings.leave_out(blank, "No value")
+        findings.notes.append(
+            f"{rows_that(blank, 'has no value and was', 'have no value and were')} skipped "
+            f"({name_rows(blank)})."
+        )
+    return values

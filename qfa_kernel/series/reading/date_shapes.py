@@ -1,0 +1,149 @@
+"""What a cell's shape means as a date or a time of day."""
+
+import re
+from dataclasses import dataclass, field
+from functools import lru_cache
+
+from qfa_kernel.series.reading.grid import plain
+from qfa_kernel.series.reading.languages import Language, folded, words_in
+
+ORDERS = ("dmy", "mdy", "ymd")
+Fields = dict[str, slice]  # where each part stands among the cell's digits
+
+_CLOCK = re.compile(
+    r"(?<![0:])(?P<early>오전 ?|오후 ?|上午 ?|下午 ?|午前 ?|午後 ?)?"
+    r"(?P<hour>00?)(?:[:h]|(?<= 00)\.(?=00(?:\.00)?$))(?P<minute>00)"
+    r"(?:[:.](?P<second>00)(?:[.,:](?P<fraction>0+))?)?(?!0)"
+    r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?(?: ?uhr)?"
+    r"(?: ?(?:z|utc|gmt|[ecmp][sd]?t|[cew]es?t|mes?z|bst|jst|ist|hkt|msk|ae[sd]t)\b)?"
+    r"(?: ?(?P<sign>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?(?!0))?"
+)
+_PACKED_CLOCK = re.compile(
+    r"(?<=^0{8})[t _-]?(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?P<fraction>000)?)?z?$"
+)
+_CLOCK_FIELDS = ("hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
+_PUNCTUATION = re.compile(r"[^\w\s.,/'()-]")
+_PERIODS = (
+    (r"(?P<y>0000)[-/ :]?[qtk](?P<quarter>0)", r"[qtk](?P<quarter>0)[-/ ']{1,2}(?P<y>0000|00)"),
+    (r"(?P<quarter>0)[qt][-/ ]?(?P<y>0000|00)", r"(?P<y>0000)[- ]?m(?P<m>00?)"),
+    (r"(?P<y>0000)[- ]?w(?P<week>00?)", r"(?P<y>0000)(?P<m>00)(?P<d>00)"),
+)
+
+
+@dataclass(frozen=True)
+class Clock:
+    fields: Fields = field(default_factory=dict)
+    half: str = ""  # "a" or "p"
+    zone_sign: int = 0
+
+
+@dataclass(frozen=True)
+class DateShape:
+    readings: dict[str, Fields]  # for each order that fits; empty for a time of day alone
+    month: int | None = None  # when it is spelled out
+    clock: Clock = field(default_factory=Clock)
+
+
+def date_words(shape: str) -> tuple[str, ...]:
+    """The words of a shape that would be a date if they named a month."""
+    text, _ = _without_clock(shape)
+    runs = sorted(map(len, re.findall("0+", text)))
+    possible = runs in ([2], [4], [1, 2], [2, 2], [1, 4], [2, 4]) or runs[1:] in ([1, 4], [2, 4])
+    words = words_in(text)
+    return tuple(words) if possible and len(words) <= 5 and not _PUNCTUATION.search(text) else ()
+
+
+@lru_cache(maxsize=4096)
+def date_shape(shape: str, language: Language) -> DateShape | None:
+    text, clock = _without_clock(shape)
+    bare = text.strip(" _")
+    if not bare:
+        return DateShape({}, None, clock) if clock.fields else None
+    for pattern in (pattern for pair in _PERIODS for pattern in pair):
+        if found := re.fullmatch(f"{pattern}[t _]*", text):
+            fields = {name: _digits_at(text, *found.span(name)) for name in found.groupdict()}
+            return DateShape(_in_any_order(fields), None, clock)
+    words = words_in(text)
+    if _PUNCTUATION.search(text) or not all(map(language.knows, words)):
+        return None
+    # "mar" is both Tuesday and March in Spanish; the weekday comes first.
+    named = [word for word in words if word in language.months]
+    runs = [_digits_at(text, *run.span()) for run in re.finditer("0+", text)]
+    if len(runs) == 3 and language.ignored.issuperset(words):
+        readings, month = _numeric_readings(runs), None
+    elif named and language.ignored.issuperset(named[:-1]):
+        month_first = "0" not in folded(text).rpartition(named[-1])[0]
+        readings, month = _named_readings(runs, month_first), language.months[named[-1]]
+    else:
+        readings, month = _month_readings(runs, bare), None
+    return DateShape(readings, month, clock) if readings else None
+
+
+def _without_clock(shape: str) -> tuple[str, Clock]:
+    """The shape with its time of day blanked out. Digits that were part of it become "_"."""
+    text = plain(shape).lower()
+    found = _PACKED_CLOCK.search(text) or _CLOCK.search(text)
+    if not found:
+        return text.replace("_", "-"), Clock()
+    parts = found.groupdict()
+    fields = {n: _digits_at(text, *found.span(n)) for n in _CLOCK_FIELDS if parts.get(n)}
+    half = parts.get("half") or ""
+    if early := parts.get("early"):
+        half = "p" if early.strip() in ("오후", "下午", "午後") else "a"
+    sign = {"+": 1, "-": -1}.get(parts.get("sign") or "", 0)
+    before, after = (
+        part.replace("_", "-") for part in (text[: found.start()], text[found.end() :])
+    )
+    return before + re.sub("[^0]", " ", found[0]).replace("0", "_") + after, Clock(
+        fields, half, sign
+    )
+
+
+def _digits_at(text: str, start: int, end: int) -> slice:
+    first = text.count("0", 0, start) + (text.count("_", 0, start) if "0" in text[start:end] else 0)
+    return slice(first, first + end - start)
+
+
+def _fit(**fields: slice) -> bool:
+    return all(
+        part.stop - part.start in ((2, 4) if name == "y" else (1, 2))
+        for name, part in fields.items()
+    )
+
+
+def _numeric_readings(runs: list[slice]) -> dict[str, Fields]:
+    readings = {order: dict(zip(order, runs, strict=True)) for order in ORDERS}
+    return _settled({o: fields for o, fields in readings.items() if _fit(**fields)})
+
+
+def _named_readings(runs: list[slice], month_first: bool) -> dict[str, Fields]:
+    if len(runs) == 1:
+        return _in_any_order({"y": runs[0]}) if _fit(y=runs[0]) else {}
+    if len(runs) != 2:
+        return {}
+    year_last, year_first = {"d": runs[0], "y": runs[1]}, {"y": runs[0], "d": runs[1]}
+    readings = {"dmy": year_last, "mdy": year_last} if _fit(**year_last) else {}
+    if _fit(**year_first) and not month_first:
+        readings["ymd"] = year_first
+    return _settled(readings)
+
+
+def _month_readings(runs: list[slice], text: str) -> dict[str, Fields]:
+    """2024-01 or 01/2024."""
+    if re.fullmatch(r"0000(?:[-/]00?|年 ?00?月|년 ?00?월)", text):
+        return _in_any_order({"y": runs[0], "m": runs[1]})
+    if re.fullmatch("00?[-/]0000", text):
+        return _in_any_order({"m": runs[0], "y": runs[1]})
+    return {}
+
+
+def _settled(readings: dict[str, Fields]) -> dict[str, Fields]:
+    """A shape with one possible reading, such as 2024-01-02, keeps it whatever the column's."""
+    found = list(readings.values())
+    if found and all(fields == found[0] for fields in found):
+        return _in_any_order(found[0])
+    return readings
+
+
+def _in_any_order(fields: Fields) -> dict[str, Fields]:
+    return dict.fromkeys(ORDERS, fields)

@@ -1,0 +1,141 @@
+"""Finding a table's heading rows, and giving each column one distinct name."""
+
+import re
+
+import numpy as np
+
+from qfa_kernel.series import names
+from qfa_kernel.series.reading.grid import Indices
+from qfa_kernel.series.reading.kinds import DATE, EMPTY, NUMBER, TEXT, TIME, Cells
+
+_MOST_HEADING_ROWS = 12
+_LONGEST_NAME = 100
+
+
+def heading_rows(
+    cells: Cells, valued: Indices, top: int, first: int, count: int | None
+) -> list[int]:
+    """The rows from `top` that stand over the data, which starts at `first`."""
+    filled = cells.kinds[top:first] != EMPTY
+    written = (top + np.flatnonzero(filled.any(axis=1))).tolist()
+    if count is not None:
+        return written[-count:] if count else []
+    rows: list[int] = []
+    for row in reversed(written[-_MOST_HEADING_ROWS:]):
+        if rows and row < rows[0] - 1 and not _is_date_label(cells, rows[-1], valued):
+            break
+        if _is_date_label(cells, row, valued) and not rows:
+            rows.append(row)
+        elif _spans(cells, row, valued):
+            rows.insert(0, row)
+        elif rows or row < written[-1]:  # one line, such as a rule, may follow the headings
+            break
+    return rows
+
+
+def _is_date_label(cells: Cells, row: int, valued: Indices) -> bool:
+    """A row that names only the column of dates, as pandas writes under layered headings."""
+    written = np.flatnonzero(cells.kinds[row] != EMPTY)
+    return written.tolist() == [valued[0]] and names.is_just(
+        cells.grid.text(row, valued[0]), names.DATE
+    )
+
+
+def _spans(cells: Cells, row: int, valued: Indices) -> bool:
+    texts = cells.grid.texts(row)
+    if texts[0].startswith("sep=") or not any(re.search(r"\w", text) for text in texts):
+        return False
+    # A heading row may be one cell short, with none over the row names.
+    written = np.flatnonzero(cells.kinds[row] != EMPTY)
+    if len(valued) == 1:
+        return valued[0] in written or cells.grid.widths[row] == valued[0]
+    is_short = cells.grid.widths[row] == valued.max() == cells.grid.widths[row + 1 :].max() - 1
+    return bool(np.isin(valued[1:], written).any() or (is_short and len(texts[0]) < 30))
+
+
+def unnamed_column(cells: Cells, headings: list[int], rows: Indices) -> int | None:
+    """The column that the headings pass over, when they are one cell short of every row.
+
+    R writes no heading over row names, and splitting at spaces parts a time from its date.
+    """
+    grid = cells.grid
+    if len(headings) != 1 or (grid.widths[rows] != grid.widths[headings[0]] + 1).any():
+        return None
+    if (cells.kinds[rows, grid.widths[headings[0]]] == EMPTY).all():
+        return None
+    kinds = cells.kinds[rows[0]]
+    names_dates = names.mentions(grid.text(headings[0], 0), names.DATE)
+    if kinds[0] == DATE and names_dates:
+        return 1 if kinds[1] == TIME else None
+    if kinds[0] != NUMBER:
+        return (
+            0 if kinds[0] == DATE or len(set(grid.labels(rows[:50], 0))) == len(rows[:50]) else None
+        )
+    leading = [grid.text(row, 0) for row in rows[:50]]
+    if not all(map(str.isdecimal, leading)) or (np.diff(list(map(float, leading))) <= 0).any():
+        return None
+    return 0 if not names_dates or DATE in kinds or leading[0] in ("0", "1") else None
+
+
+def column_names(cells: Cells, headings: list[int], rows: Indices) -> dict[str, int]:
+    """The index of each column that has anything in it, by name."""
+    used = np.flatnonzero((cells.kinds[rows] != EMPTY).any(axis=0)).tolist()
+    layers = [[_tidied(text) for text in cells.grid.texts(row)] for row in headings]
+    for layer in layers:
+        if layer[0] == "#" and cells.grid.widths[headings[-1]] > cells.grid.widths[rows[0]]:
+            layer[:] = [*layer[1:], ""]
+        layer[0] = layer[0].removeprefix("# ")
+    if (gap := unnamed_column(cells, headings, rows)) is not None:
+        layers = [[*layer[:gap], "", *layer[gap:-1]] for layer in layers]
+    sample = cells.kinds[rows[:: len(rows) // 500 + 1]]
+    numeric = [c for c in used if (sample[:, c] == NUMBER).sum() > (sample[:, c] == TEXT).sum()]
+    titles = _merged(layers, numeric) if layers else [""] * cells.kinds.shape[1]
+    columns: dict[str, int] = {}
+    for column in used:
+        name = base = titles[column][:_LONGEST_NAME] or f"Column {column + 1}"
+        copy = 1
+        while name in columns:
+            copy += 1
+            name = f"{base} ({copy})"
+        columns[name] = column
+    return columns
+
+
+def _tidied(text: str) -> str:
+    return " ".join(text.split())
+
+
+def _merged(layers: list[list[str]], numeric: list[int]) -> list[str]:
+    """One layer if it tells the number columns apart, and otherwise all that vary, joined."""
+    distinct = [
+        layer for layer in layers if len({layer[c] for c in numeric} - {""}) == len(numeric)
+    ]
+    if distinct:
+        if len(layers[0]) == 1:
+            distinct.reverse()  # above a lone column, a title looks like a heading
+        titles = list(
+            min(
+                distinct,
+                key=lambda layer: (
+                    not any(names.is_just(text, names.DATE) for text in layer),
+                    min((names.closing_rank(layer[c]) for c in numeric), default=0) > 3,
+                ),
+            )
+        )
+    else:
+        spread = [_spread(layer) for layer in layers[:-1]] + layers[-1:]
+        varied = [layer for layer in spread if len({layer[c] for c in numeric}) > 1] or spread
+        titles = [" ".join(filter(None, parts)) for parts in zip(*varied, strict=True)]
+    for column in set(range(len(titles))) - set(numeric):
+        own = [layer[column] for layer in layers if layer[column]]
+        dated = [text for text in own if names.mentions(text, names.DATE)]
+        titles[column] = (dated or own or [""])[-1]
+    return titles
+
+
+def _spread(layer: list[str]) -> list[str]:
+    """A merged cell's text belongs to every column under it."""
+    spread = layer[:2]
+    for text in layer[2:]:
+        spread.append(text or spread[-1])
+    return spread

@@ -1,0 +1,62 @@
+"""Sorting cells into numbers, dates, text and blanks, before any is converted."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qfa_kernel.series.reading.date_shapes import date_shape, date_words
+from qfa_kernel.series.reading.grid import Grid
+from qfa_kernel.series.reading.languages import Language, language, language_of
+from qfa_kernel.series.reading.number_shapes import is_missing, number_shape
+
+EMPTY, MISSING, TEXT, NUMBER, DATE, TIME = range(6)
+
+_LONGEST_VALUE = 70
+_FEWEST_DATES = 5
+_SAMPLED_CELLS = 200_000
+_MOST_PHRASES = 300
+
+
+@dataclass(frozen=True)
+class Cells:
+    grid: Grid
+    kinds: NDArray[np.int8]  # (rows, columns)
+    language: Language  # of month names
+
+
+def classify(grid: Grid) -> Cells:
+    spoken = _language_of_dates(grid)
+    kinds = np.array([kind_of(shape, spoken) for shape in grid.shapes], np.int8)
+    return Cells(grid, kinds[grid.codes], spoken)
+
+
+def kind_of(shape: str, spoken: Language) -> int:
+    if "0" not in shape:
+        return EMPTY if not shape else MISSING if is_missing(shape) else TEXT
+    if len(shape) > _LONGEST_VALUE and not re.fullmatch("[-0.,]*", shape):
+        return TEXT
+    if number_shape(shape):
+        return NUMBER
+    date = date_shape(shape, spoken)
+    return TEXT if date is None else DATE if date.readings else TIME
+
+
+def _language_of_dates(grid: Grid) -> Language:
+    """From the column, or the row, with the most cells that look like dates in words."""
+    sample = grid.codes[:: grid.codes.size // _SAMPLED_CELLS + 1]
+    words: dict[int, tuple[str, ...]] = {}
+    for code in np.unique(sample).tolist():
+        shape = grid.shapes[code]
+        is_possible = "0" in shape and len(shape) <= _LONGEST_VALUE and not number_shape(shape)
+        if is_possible and (found := date_words(shape)):
+            words[code] = found
+    worded = np.isin(sample, list(words))
+    if worded.sum() < _FEWEST_DATES:
+        return language()
+    down, across = worded.sum(axis=0), worded.sum(axis=1)
+    line = sample[:, down.argmax()] if down.max() >= across.max() else sample[across.argmax()]
+    phrases = Counter(words[code] for code in line.tolist() if code in words)
+    return language_of(Counter(dict(phrases.most_common(_MOST_PHRASES))))

@@ -1,0 +1,78 @@
+"""Month and weekday names, from the Unicode locale data in Babel."""
+
+import re
+import unicodedata
+from collections import Counter
+from dataclasses import dataclass
+from functools import cache
+
+from babel import Locale
+from babel.localedata import locale_identifiers
+
+# Tried first, in this order, since a few abbreviations differ between languages.
+_COMMON = (
+    *("en", "de", "fr", "es", "pt", "it", "nl", "pl", "ru", "tr", "sv", "da", "nb", "fi", "cs"),
+    *("hu", "ro", "uk", "el", "de_AT", "es_MX", "sr_Latn"),
+)
+_SPELLINGS = {
+    "en": {"sept": 9},
+    "de": {"mrz": 3, "mar": 3, "maerz": 3, "sep": 9, "jun": 6, "jul": 7},
+    "es": {"sep": 9, "set": 9, "setiembre": 9},
+}
+# Words between the parts of a date: "2nd of May", "2 de mayo", "2024年5月2日".
+_FILLERS = "st nd rd th of the at de del den er o a г года р року r roku kl 年 月 日 년 월 일 t"
+
+
+@dataclass(frozen=True, eq=False)
+class Language:
+    name: str
+    months: dict[str, int]
+    ignored: frozenset[str]  # weekdays and fillers
+
+    def knows(self, word: str) -> bool:
+        return word in self.months or word in self.ignored
+
+
+def folded(text: str) -> str:
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
+
+
+def words_in(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", folded(text))
+
+
+@cache
+def language(identifier: str = "en") -> Language:
+    locale = Locale.parse(identifier)
+    forms = [(use, width) for use in ("format", "stand-alone") for width in ("wide", "abbreviated")]
+    ignored = set(words_in(_FILLERS))
+    meanings: dict[str, set[int]] = {}
+    for use, width in forms:
+        ignored.update(w for name in locale.days[use][width].values() for w in words_in(name))
+        for month, name in locale.months[use][width].items():
+            if not re.search(r"\d", name):
+                for word in words_in(name):
+                    meanings.setdefault(word, set()).add(month)
+                    meanings.setdefault(word[:3], set()).add(month)
+    ignored.update(w for name in locale.days["format"]["short"].values() for w in words_in(name))
+    months = {word: min(found) for word, found in meanings.items() if len(found) == 1}
+    months |= _SPELLINGS.get(identifier, {})
+    return Language(locale.english_name or identifier, months, frozenset(ignored))
+
+
+def language_of(phrases: Counter[tuple[str, ...]]) -> Language:
+    """The one language that explains most of these would-be dates, given as their words."""
+    best, best_score = language(), 0
+    others = sorted(set(filter(str.isalpha, locale_identifiers())) - set(_COMMON))
+    for identifier in (*_COMMON, *others):
+        if identifier not in _COMMON and best_score >= 0.95 * phrases.total():
+            break
+        candidate = language(identifier)
+        score = sum(n for words, n in phrases.items() if all(map(candidate.knows, words)))
+        if score > best_score:
+            best, best_score = candidate, score
+        if best_score == phrases.total():
+            break
+    # Labels such as "Set 12" spell a month somewhere in the world.
+    return best if best_score >= phrases.total() / 4 else language()

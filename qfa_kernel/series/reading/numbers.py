@@ -1,0 +1,93 @@
+"""Reading a column of numbers with one decimal mark and one unit for all of its cells."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.series.reading.grid import Digits, Grid, Indices
+from qfa_kernel.series.reading.number_shapes import MARKS, NumberShape, is_missing, number_shape
+
+_MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+
+
+@dataclass(frozen=True)
+class MarkEvidence:
+    proofs: Counter[str]  # cells that are numbers under that mark only
+    doubtful_row: int | None  # a cell such as 1,234, which is a number under both
+
+
+@dataclass(frozen=True)
+class NumberColumn:
+    values: FloatArray  # NaN where missing or stray
+    stray: Indices  # places of cells that are neither missing nor numbers like the rest
+    unit: str
+
+
+def mark_evidence(grid: Grid, rows: Indices, column: int) -> MarkEvidence:
+    proofs: Counter[str] = Counter()
+    doubtful_row = None
+    for shape, where, digits in grid.by_shape(rows, column):
+        number = number_shape(shape)
+        if number is None:
+            continue
+        if len(number.decimals) == 1:
+            proofs[next(iter(number.decimals))] += len(where)
+        elif len(set(number.decimals.values())) > 1:
+            fits = _fits(number, digits, _grouping_reading(number))
+            if not fits.all():
+                proofs[max(MARKS, key=number.decimals.__getitem__)] += int(np.sum(~fits))
+            if fits.any():
+                doubtful_row = int(rows[where[fits][0]])
+    return MarkEvidence(proofs, doubtful_row)
+
+
+def _grouping_reading(number: NumberShape) -> str:
+    return min(MARKS, key=number.decimals.__getitem__)
+
+
+def _fits(number: NumberShape, digits: Digits, mark: str) -> np.ndarray:
+    """Which cells are numbers under `mark`. In 0,123 the comma cannot mark thousands."""
+    if mark not in number.decimals:
+        return np.zeros(len(digits), bool)
+    if len(set(number.decimals.values())) > 1 and mark == _grouping_reading(number):
+        return (digits[:, 0] != ord("0")) & (not number.exponent)
+    return np.ones(len(digits), bool)
+
+
+def read_numbers(grid: Grid, rows: Indices, column: int, mark: str) -> NumberColumn:
+    values = np.full(len(rows), np.nan)
+    expected = np.ones(len(rows), bool)
+    units: dict[str, list[Indices]] = {}
+    for shape, where, digits in grid.by_shape(rows, column):
+        number = number_shape(shape)
+        if number is None:
+            expected[where] = not is_missing(shape)
+        elif mark in number.decimals:
+            fits = _fits(number, digits, mark)
+            values[where[fits]] = number.values(digits[fits], mark)
+            units.setdefault(number.unit, []).append(where)
+    places = {unit: np.concatenate(parts) for unit, parts in units.items()}
+    # A bare number may stand among dollars, but 0.05 among percentages could be 5 % or 0.05 %.
+    rivals = [unit for unit in places if unit or "%" in places]
+    usual = max(rivals, key=lambda unit: len(places[unit]), default="")
+    for unit in rivals:
+        if unit != usual:
+            values[places[unit][values[places[unit]] != 0]] = np.nan
+    values[np.isinf(values)] = np.nan
+    return NumberColumn(values, np.flatnonzero(expected & np.isnan(values)), usual)
+
+
+def missing_codes(values: FloatArray) -> Indices:
+    """Places of values such as -999 that lie far from all the others."""
+    coded = np.isin(values, _MISSING_CODES) | np.isin(-values, _MISSING_CODES[3:])
+    if not coded.any():
+        return np.flatnonzero(coded)
+    others = values[~coded & ~np.isnan(values)]
+    if len(others) < 5:
+        return np.zeros(0, np.intp)
+    low, high = others.min(), others.max()
+    reach = (high - low) / 4
+    floor = max(low - reach, 0) if low >= 0 else low - reach
+    return np.flatnonzero(coded & ((values < floor) | (values > high + 4 * reach)))

@@ -1,0 +1,109 @@
+"""Dates that are written as plain numbers: 20240102, 200101, 1990.25, serials and Unix time."""
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.series import names
+from qfa_kernel.series.reading.dates import DAY_MS, NOT_A_DATE, Integers, calendar
+
+_EXCEL_EPOCH = np.datetime64("1899-12-30", "ms")
+_UNIX_EPOCH = np.datetime64("1970-01-01", "ms")
+_NEARLY_ALL = 0.9
+
+
+def dates_from_numbers(
+    values: FloatArray, heading: str, trusted: bool
+) -> tuple[DateArray, str] | None:
+    """The dates and the form that they were in, if nearly all are in one form.
+
+    Only a `trusted` column, one that is named or chosen as dates, is tried in the forms that
+    any number fits.
+    """
+    present = ~np.isnan(values)
+    if not present.any():
+        return None
+    numbers = np.clip(np.nan_to_num(values, nan=-1), -1, 4e18)
+    whole = np.where(numbers % 1 == 0, numbers, -1).astype(np.int64)
+    forms = [
+        ("yyyymmdd", lambda: _packed_days(whole)),
+        ("yyyymm", lambda: _plausible(whole // 100, calendar(whole // 100, whole % 100, 1))),
+        ("yyyymmddhhmm", lambda: _packed_days(whole // 10**4) + clock_of(whole % 10**4 * 100)),
+        ("yyyymmddhhmmss", lambda: _packed_days(whole // 10**6) + clock_of(whole % 10**6)),
+        ("years", lambda: _years(numbers, heading)),
+    ]
+    if trusted:
+        forms += [
+            ("yymmdd", lambda: _short_packed_days(whole)),
+            ("spreadsheet day numbers", lambda: _serials(numbers)),
+            ("Unix time, in UTC", lambda: _unix_times(numbers)),
+        ]
+    for form, convert in forms:
+        dates = convert()
+        if np.mean(~np.isnat(dates[present])) >= (_NEARLY_ALL if trusted else 1):
+            return dates, form
+    return None
+
+
+def clock_of(packed: Integers) -> np.ndarray:
+    """Times of day from hhmmss; NaT where there is no such time."""
+    hour, minute, second = packed // 10**4, packed // 100 % 100, packed % 100
+    real = (packed >= 0) & (hour <= 24) & (minute < 60) & (second < 60)
+    seconds = ((hour * 60 + minute) * 60 + second).astype("timedelta64[s]")
+    return np.where(real, seconds, np.timedelta64("NaT", "s"))
+
+
+def _plausible(year: np.ndarray, dates: DateArray) -> DateArray:
+    return np.where((year >= 1500) & (year <= 2200), dates, NOT_A_DATE)
+
+
+def _packed_days(whole: Integers) -> DateArray:
+    year = np.minimum(whole // 10**4, 10**4)
+    return _plausible(year, calendar(year, whole // 100 % 100, whole % 100))
+
+
+def _short_packed_days(whole: Integers) -> DateArray:
+    century = np.where(whole >= 500_000, 19_000_000, 20_000_000)
+    dates = _packed_days(np.where((whole > 0) & (whole < 10**6), whole + century, -1))
+    # Counts and serials stray into days that do not exist, and never skip from 31 to 101.
+    is_packed = not np.isnat(dates[whole >= 0]).any() and len(np.unique(whole // 100)) > 1
+    return dates if is_packed else np.full(len(whole), NOT_A_DATE)
+
+
+def _years(numbers: FloatArray, heading: str) -> DateArray:
+    """1990, or 1990.01 to 1990.12 for months, or 1990.25 for a fraction of the year."""
+    year = np.minimum(numbers, 10**4).astype(np.int64)
+    first = 1 if names.is_just(heading, names.YEAR) and np.median(year) > 500 else 1500
+    real = (year >= first) & (year <= 2200)
+    if not real.any():
+        return np.full(len(numbers), NOT_A_DATE)
+    fraction = np.where(real, numbers - year, 0)
+    hundredths, twelfths = fraction[real] * 100, fraction[real] * 12
+    if (
+        np.allclose(hundredths, np.round(hundredths))
+        and 0.5 < hundredths.min() <= hundredths.max() < 12.5
+    ):
+        dates = calendar(year, np.round(fraction * 100).astype(np.int64), 1)
+    elif np.allclose(twelfths, np.round(twelfths), atol=0.07):
+        dates = calendar(year, np.round(fraction * 12).astype(np.int64) + 1, 1)
+    else:
+        length = (calendar(year + 1, 1, 1) - calendar(year, 1, 1)).astype(np.int64)
+        dates = calendar(year, 1, 1) + (fraction * length / 1000).astype("timedelta64[s]")
+    return np.where(real, dates, NOT_A_DATE)
+
+
+def _serials(numbers: FloatArray) -> DateArray:
+    real = (numbers >= 10_000) & (numbers < 80_000)  # 1927 to 2119
+    seconds = np.round(np.where(real, numbers, 0) * DAY_MS / 1000).astype("timedelta64[s]")
+    return np.where(
+        real & (numbers[numbers >= 0] >= 10_000).all(), _EXCEL_EPOCH + seconds, NOT_A_DATE
+    )
+
+
+def _unix_times(numbers: FloatArray) -> DateArray:
+    """In seconds or any thousandth of them, whichever puts the dates between 1973 and 2096."""
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if 1e8 <= np.median(numbers) / per_second < 4e9:
+            real = (numbers >= 0) & (numbers / per_second < 4e9)
+            since = np.round(np.where(real, numbers, 0) / per_second * 1000)
+            return np.where(real, _UNIX_EPOCH + since.astype("timedelta64[ms]"), NOT_A_DATE)
+    return np.full(len(numbers), NOT_A_DATE)

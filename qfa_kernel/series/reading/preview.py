@@ -1,0 +1,70 @@
+"""A bounded picture of the table as it was understood."""
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.series.importing import LeftOut, Preview, PreviewRow
+from qfa_kernel.series.reading.findings import Findings
+from qfa_kernel.series.reading.layout import Table
+from qfa_kernel.series.spacing import date_text
+
+_FIRST_ROWS = 150
+_LAST_ROWS = 30
+_MOST_COLUMNS = 40
+_MOST_LEFT_OUT = 2000
+_LONGEST_CELL = 80
+
+
+def build_preview(
+    table: Table, dates: DateArray | None, values: FloatArray | None, findings: Findings
+) -> Preview:
+    """`dates` and `values` have an entry for each row of the table."""
+    grid = table.cells.grid
+    height = len(grid.codes)
+    reasons = ["", *(reason for _, reason in findings.left_out)]
+    why = np.zeros(height, np.int16)
+    for code, (rows, _) in reversed(list(enumerate(findings.left_out, 1))):
+        why[rows] = code
+
+    understood = findings.understood
+    named = [n for n in (understood.date_column, understood.column) if n in table.columns]
+    shown = sorted(
+        {*list(table.columns.values())[:_MOST_COLUMNS], *(table.columns[n] for n in named)}
+    )
+    first, last = table.rows[0], table.rows[-1]
+    numbers = {
+        *range(min(_LAST_ROWS, height)),
+        *range(max(first - _LAST_ROWS, 0), min(first + _FIRST_ROWS, height)),
+        *range(max(last - _LAST_ROWS, 0), min(last + _LAST_ROWS, height)),
+        *(number - 1 for question in findings.questions for number in question.rows),
+    }
+    unsure = {question.option for question in findings.questions}
+    preview_rows = []
+    for row in sorted(map(int, numbers)):
+        at = min(int(np.searchsorted(table.rows, row)), len(table.rows) - 1)
+        date = value = ""
+        if table.rows[at] == row:
+            if dates is not None and not np.isnat(dates[at]):
+                date = "?" if "date_order" in unsure else date_text(dates[at])
+            if values is None or "decimal" in unsure:
+                value = "?"
+            elif not np.isnan(values[at]):
+                value = f"{values[at]:.15g}"
+        texts = tuple(grid.text(row, column)[:_LONGEST_CELL] for column in shown)
+        preview_rows.append(PreviewRow(row + 1, texts, date, value, reasons[why[row]]))
+
+    starts = np.flatnonzero(np.diff(why, prepend=0))
+    ends = np.append(starts[1:], height)[why[starts] > 0][:_MOST_LEFT_OUT]
+    left_out = tuple(
+        LeftOut(int(start) + 1, int(end), reasons[why[start]], _row_text(table, start))
+        for start, end in zip(starts[why[starts] > 0], ends, strict=False)
+    )
+    headings = tuple(name for name, column in table.columns.items() if column in shown)
+    count = int(np.count_nonzero(why))
+    return Preview(headings, tuple(preview_rows), left_out, count, understood, findings.choices)
+
+
+def _row_text(table: Table, row: int) -> str:
+    grid = table.cells.grid
+    filled = np.flatnonzero(grid.codes[row])[:8]
+    return " | ".join(grid.text(row, column) for column in filled)[: 2 * _LONGEST_CELL]

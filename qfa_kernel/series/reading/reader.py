@@ -1,0 +1,239 @@
+"""The steps of reading in order: cells, table, dates, tickers, numbers, order of time."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from qfa_kernel.arrays import BoolArray, DateArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.advice import guess_transform
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.importing import (
+    EACH_TICKER,
+    ONE_SERIES,
+    Imported,
+    ImportOptions,
+    PastedText,
+)
+from qfa_kernel.series.reading import ordering
+from qfa_kernel.series.reading.columns import (
+    Columns,
+    find_name,
+    guess_column,
+    number_columns,
+    read_columns,
+)
+from qfa_kernel.series.reading.findings import Findings, listed, name_rows, quoted, rows_that
+from qfa_kernel.series.reading.grid import Indices
+from qfa_kernel.series.reading.kinds import EMPTY, NUMBER, classify
+from qfa_kernel.series.reading.layout import Table, find_table, upright
+from qfa_kernel.series.reading.limits import MAX_SHEET_CELLS, check_extent
+from qfa_kernel.series.reading.preview import build_preview
+from qfa_kernel.series.reading.sources import read_grid
+from qfa_kernel.series.reading.tickers import (
+    Tickers,
+    chosen_ticker,
+    implied_tickers,
+    named_tickers,
+)
+from qfa_kernel.series.reading.timeline import find_timeline
+
+
+@dataclass(frozen=True)
+class _Rows:
+    """The rows still in play, with the date and the ticker of each."""
+
+    table: Table
+    dates: DateArray | None
+    groups: Indices
+
+    def only(self, keep: BoolArray) -> "_Rows":
+        table = replace(self.table, rows=self.table.rows[keep])
+        return _Rows(table, None if self.dates is None else self.dates[keep], self.groups[keep])
+
+
+def read(source: Path | PastedText, options: ImportOptions) -> Imported:
+    try:
+        return _read(source, Findings(options))
+    except QfaError as error:
+        raise QfaError(f"Could not read “{source.name}”. {error}") from error
+    except MemoryError as error:
+        raise QfaError(
+            f"There is not enough free memory to read “{source.name}”. Close other programs, "
+            "or save only the rows and columns that you need in a new file."
+        ) from error
+
+
+def _read(source: Path | PastedText, findings: Findings) -> Imported:
+    cells = classify(read_grid(source, findings))
+    if (cells.kinds == EMPTY).all():
+        raise QfaError("It is empty. Choose a file, or a sheet, that holds a column of numbers.")
+    table = find_table(upright(cells, findings), findings)
+    rows, tickers, taken = _dated_rows(table, findings)
+    rows = _without_bad_dates(rows, taken, findings)
+    name = source.name if isinstance(source, PastedText) else source.stem
+    if tickers:
+        ticker = chosen_ticker(
+            rows.table, replace(tickers, of_row=rows.groups), rows.dates is not None, findings
+        )
+        if ticker not in (None, EACH_TICKER):
+            rows = _of_one_ticker(rows, tickers, ticker, findings)
+            name, tickers = name if ticker == ONE_SERIES else f"{name} {ticker}", None
+    elif findings.options.ticker not in (None, ONE_SERIES, EACH_TICKER):
+        _check_lone_ticker(table, findings.options.ticker)
+
+    candidates = number_columns(rows.table, taken)
+    chosen, wide_name = _chosen_column(rows.table, candidates, tickers, findings)
+    columns = read_columns(rows.table, candidates, chosen, findings)
+    values = columns.values[:, columns.names.index(chosen)]
+    dataset = _in_time_order(name, rows, columns, tickers, findings)
+    preview = build_preview(rows.table, rows.dates, values, findings)
+    notes = tuple(findings.notes)
+    if dataset is None or findings.questions:
+        return Imported(None, chosen, "none", notes, tuple(findings.questions), preview)
+    if tickers:
+        present = [f"{chosen} {t}" for t in tickers.names if f"{chosen} {t}" in dataset.columns]
+        chosen = wide_name or next(iter(present), chosen)
+    if chosen not in dataset.columns or not len(dataset.column(chosen)[0]):
+        raise QfaError(
+            f"The column “{chosen}” has no numbers. Check the decimal mark, or choose "
+            "another column."
+        )
+    dataset = replace(dataset, notes=notes)
+    return Imported(dataset, chosen, guess_transform(dataset, chosen)[0], notes, (), preview)
+
+
+def _dated_rows(table: Table, findings: Findings) -> tuple[_Rows, Tickers | None, tuple[str, ...]]:
+    """Also returns the names of the columns that hold dates or tickers."""
+    tickers = named_tickers(table)
+    if tickers and tickers.column == findings.options.column:
+        tickers = None
+    groups = tickers.of_row if tickers else np.zeros(len(table.rows), np.intp)
+    trial = Findings(findings.options)
+    timeline = find_timeline(table, groups, trial)
+    if not tickers and timeline.dates is not None:
+        tickers = implied_tickers(table, timeline.dates, timeline.columns)
+        if tickers:  # the order of day and month may be plain within each ticker
+            groups, trial = tickers.of_row, Findings(findings.options)
+            timeline = find_timeline(table, groups, trial)
+    findings.notes += trial.notes
+    findings.questions += trial.questions
+    findings.choices |= trial.choices
+    for option in ("date_column", "date_order"):
+        findings.guess(option, getattr(trial.understood, option))
+    taken = (*timeline.columns, *([tickers.column] if tickers else []))
+    return _Rows(table, timeline.dates, groups), tickers, taken
+
+
+def _without_bad_dates(rows: _Rows, taken: tuple[str, ...], findings: Findings) -> _Rows:
+    if rows.dates is None or any(q.option == "date_order" for q in findings.questions):
+        return rows
+    table, undated = rows.table, np.isnat(rows.dates)
+    if undated.all():
+        raise QfaError(
+            f"No date in “{taken[0]}” can be read, such as "
+            f"{quoted(table.text(table.rows[0], taken[0]))}. Choose another order of day, month "
+            "and year, or read the file without dates."
+        )
+    others = [column for name, column in table.columns.items() if name not in taken]
+    has_numbers = (table.cells.kinds[table.rows[undated]][:, others] == NUMBER).any(axis=1)
+    remarks, bad = table.rows[undated][~has_numbers], table.rows[undated][has_numbers]
+    if len(remarks):
+        findings.leave_out(remarks, "No date and no numbers")
+        findings.notes.append(
+            f"{rows_that(remarks, 'was', 'were')} skipped for having no date and no number "
+            f"({name_rows(remarks)})."
+        )
+    if len(bad):
+        findings.leave_out(bad, "No readable date")
+        example = table.text(bad[0], taken[0])
+        what = (
+            f"{rows_that(bad, 'has', 'have')} no readable date in {quoted(taken[0])}"
+            f"{f', such as {quoted(example)}' if example else ''} ({name_rows(bad)})"
+        )
+        if findings.options.bad_dates:
+            findings.notes.append(f"{what}: left out.")
+        else:
+            findings.ask("bad_dates", f"{what}. Correct the file, or:", rows=bad)
+    return rows.only(~undated)
+
+
+def _of_one_ticker(rows: _Rows, tickers: Tickers, ticker: str | None, findings: Findings) -> _Rows:
+    if ticker != ONE_SERIES:
+        keep = rows.groups == tickers.names.index(ticker)
+        if not keep.any():
+            raise QfaError(f"No row of “{ticker}” has a readable date. Choose another.")
+        findings.leave_out(rows.table.rows[~keep], f"Not {ticker}")
+        findings.notes.append(
+            f"Only the rows where {quoted(tickers.column)} is {ticker} were read."
+        )
+        rows = rows.only(keep)
+    return replace(rows, groups=np.zeros_like(rows.groups))
+
+
+def _check_lone_ticker(table: Table, ticker: str | None) -> None:
+    if ticker not in table.cells.grid.texts(table.rows[0]):
+        raise QfaError(f"It holds one series, and no ticker “{ticker}”. Read it without a ticker.")
+
+
+def _chosen_column(
+    table: Table, candidates: list[str], tickers: Tickers | None, findings: Findings
+) -> tuple[str, str | None]:
+    """The file's column, and the dataset's if the user named one ticker's, as in "Close AAPL"."""
+    findings.choices["column"] = tuple(candidates)
+    wanted, wide_name = findings.options.column, None
+    chosen = guess_column(table, candidates) if wanted is None else find_name(wanted, candidates)
+    if chosen is None and tickers:
+        owners = [c for c in candidates for t in tickers.names if f"{c} {t}" == wanted]
+        chosen, wide_name = next(iter(owners), None), wanted
+    if chosen is None:
+        known = listed([quoted(name) for name in candidates])
+        raise QfaError(f"It has no number column “{wanted}”. It has {known}: choose one.")
+    findings.guess("column", chosen)
+    return chosen, wide_name
+
+
+def _in_time_order(
+    name: str, rows: _Rows, columns: Columns, tickers: Tickers | None, findings: Findings
+) -> Dataset | None:
+    """None while it is open which rows make up the series."""
+    if any(q.option in ("date_order", "ticker") for q in findings.questions):
+        return None
+    dates, numbers = rows.dates, rows.table.rows
+    if dates is None or (findings.options.duplicates == "undated" and not tickers):
+        backwards = dates is not None and ordering.runs_backwards(dates, rows.groups)
+        order = ordering.in_file_order(len(numbers), findings, backwards)
+        return Dataset(name, columns.names, np.ascontiguousarray(columns.values[order]))
+    if findings.options.duplicates == "undated":
+        raise QfaError("Tickers are lined up by their dates. To drop the dates, choose one ticker.")
+    ordering.report_order(dates, rows.groups, numbers, findings)
+    values, kept = ordering.one_row_per_date(
+        columns.values, dates, rows.groups, numbers, columns.names.index(columns.chosen), findings
+    )
+    if tickers is None:
+        return Dataset(name, columns.names, np.ascontiguousarray(values), dates[kept])
+    return _side_by_side(
+        Dataset(name, columns.names, values, dates[kept]),
+        rows.groups[kept],
+        tickers,
+        columns.chosen,
+    )
+
+
+def _side_by_side(stacked: Dataset, groups: Indices, tickers: Tickers, chosen: str) -> Dataset:
+    """A column for each ticker, of every number column if there is room, or of the chosen."""
+    assert stacked.dates is not None
+    dates, places = np.unique(stacked.dates, return_inverse=True)
+    count = len(tickers.names)
+    check_extent(len(dates), count, MAX_SHEET_CELLS)
+    has_room = len(dates) * count * len(stacked.columns) <= MAX_SHEET_CELLS // 10
+    sources = stacked.columns if has_room else (chosen,)
+    values = np.full((len(dates), len(sources) * count), np.nan)
+    for number, source in enumerate(sources):
+        values[places, number * count + groups] = stacked.values[:, stacked.columns.index(source)]
+    names = np.array([f"{source} {ticker}" for source in sources for ticker in tickers.names])
+    filled = ~np.isnan(values).all(axis=0)
+    return Dataset(
+        stacked.name, tuple(names[filled].tolist()), np.ascontiguousarray(values[:, filled]), dates
+    )

@@ -1,0 +1,199 @@
+"""Splitting delimited text into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, pairwise
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.importing import CHOICES, Answer
+from qfa_kernel.series.reading.date_shapes import date_words
+from qfa_kernel.series.reading.encoding import find_encoding
+from qfa_kernel.series.reading.findings import Findings, quoted
+from qfa_kernel.series.reading.grid import Grid, build_grid, trimmed
+from qfa_kernel.series.reading.kinds import NUMBER, kind_of
+from qfa_kernel.series.reading.languages import language
+
+_CHARACTERS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ",", "none": "\x1f"}
+_SAMPLE_LINES = 500
+_SAMPLE_CHARACTERS = 500_000
+_SPACED_CELL = re.compile(r'"[^"]*"|\S+')
+
+
+def read_text(data: bytes, findings: Findings) -> Grid:
+    encoding = findings.options.encoding or find_encoding(data)
+    findings.guess("encoding", encoding)
+    if not findings.options.encoding and not encoding.startswith("utf"):
+        findings.notes.append(
+            f"The text is not Unicode and was read as {encoding}. If names look wrong, "
+            "choose another encoding."
+        )
+    try:
+        with io.TextIOWrapper(io.BytesIO(data), encoding, errors="replace") as lines:
+            return split_lines(_without_nulls(lines) if b"\0" in data else lines, findings)
+    except (LookupError, UnicodeError) as error:
+        raise QfaError(
+            f"It cannot be read in the encoding “{encoding}”. Choose one such as utf-8 or cp1252."
+        ) from error
+
+
+def _without_nulls(lines: Iterable[str]) -> Iterator[str]:
+    """Padding at the end of a line goes; a null inside one is damage, and stays visible."""
+    return (line.rstrip("\0").replace("\0", "\ufffd") for line in lines)
+
+
+def split_lines(lines: Iterable[str], findings: Findings, pasted: bool = False) -> Grid:
+    remaining = iter(lines)
+    head = [line.lstrip("\ufeff") for line in islice(remaining, _SAMPLE_LINES)]
+    if _is_quoted_whole(head):
+        head = list(map(_unquoted, head))
+        remaining = map(_unquoted, remaining)
+    separator = findings.options.separator or _find_separator(head, findings, pasted)
+    separator = {character: name for name, character in _CHARACTERS.items()}.get(
+        separator, separator
+    )
+    if separator not in CHOICES["separator"] and (len(separator) != 1 or separator in '"\r\n'):
+        known = ", ".join(CHOICES["separator"])
+        raise QfaError(f"“{separator}” is not a separator. Give one character, or one of: {known}.")
+    findings.guess("separator", separator)
+    return build_grid(_rows(chain(head, remaining), separator))
+
+
+def _is_quoted_whole(head: list[str]) -> bool:
+    """Whether each line is one quoted cell, as when a spreadsheet re-saves a CSV it misread."""
+    lines = [line.strip() for line in head if line.strip()]
+    return (
+        bool(lines)
+        and all(re.fullmatch(r'"(?:[^"]|"")*[,;\t](?:[^"]|"")*"', line[:5000]) for line in lines)
+        and not any(_is_value(line[1:-1]) for line in lines)
+    )
+
+
+def _unquoted(line: str) -> str:
+    return line.strip()[1:-1].replace('""', '"')
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[list[str]]:
+    if separator == "space":
+        return map(_SPACED_CELL.findall, lines)
+    if separator == "aligned":
+        return (re.split(r"\s{2,}|\t", line.strip()) for line in lines)
+    return _delimited_rows(lines, _CHARACTERS.get(separator, separator))
+
+
+def _delimited_rows(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1 and _swallows_rows(row, delimiter):
+                raise _open_quote(line + 1)
+            line = reader.line_num
+            yield row
+    except csv.Error as error:
+        if reader.line_num > line + 1:
+            raise _open_quote(line + 1) from error
+        raise QfaError(
+            f"Line {line + 1} has a cell too long to be part of a table. Check that this is a "
+            "data file, or choose its separator."
+        ) from error
+
+
+def _swallows_rows(row: list[str], delimiter: str) -> bool:
+    """A cell may hold several lines of text, but not lines of data."""
+    inner = (line for cell in row for line in cell.splitlines()[1:])
+    return any(
+        sum(map(_is_value, line.replace('"', "").split(delimiter))) >= min(2, len(row))
+        for line in inner
+    )
+
+
+def _open_quote(line: int) -> QfaError:
+    return QfaError(
+        f"A quotation mark in line {line} is never closed, so the lines after it run together. "
+        "Remove it or close it, and open the file again."
+    )
+
+
+def _is_value(cell: str) -> bool:
+    shape = re.sub(r"\d", "0", trimmed(cell[:100]))
+    return kind_of(shape, language()) >= NUMBER or (
+        shape.count("0") >= 4 and bool(date_words(shape))
+    )
+
+
+def _find_separator(head: list[str], findings: Findings, pasted: bool) -> str:
+    """The separator that leaves the most digits inside well-formed numbers and dates."""
+    if head and (declared := re.fullmatch(r'"?sep=(.)"?\W*', head[0].rstrip("\n"), re.IGNORECASE)):
+        return declared[1]
+    longest = max(map(len, head), default=0)
+    sample = head[: max(5, _SAMPLE_CHARACTERS // (longest + 1))]
+    tables = {
+        separator: [_split_alone(line[:20_000], separator) for line in sample if line.strip()]
+        for separator in ("none", "tab", "semicolon", "bar", "comma", "aligned", "space")
+    }
+    whole = tables["none"]
+    tables = {s: rows for s, rows in tables.items() if s == "none" or _usual_width(rows) > 1}
+    scores = {separator: _digits_in_values(rows) for separator, rows in tables.items()}
+    good = [s for s in tables if scores[s] >= 0.9 * max(scores.values())]
+    # Numbers and dates never hold these, so a table that they split evenly is split by them.
+    for separator in ("tab", "semicolon", "bar"):
+        if separator in tables and scores[separator] >= 0.3 * max(scores.values()):
+            return separator
+    if good[0] != "none" or len(good) == 1:
+        if "comma" in tables and _is_even(tables["comma"]) and scores["comma"]:
+            return "comma"
+        return good[0]
+    return _one_column_or(good[1], tables[good[1]], whole, findings, pasted)
+
+
+def _split_alone(line: str, separator: str) -> list[str]:
+    return next(_rows([line], separator), [])
+
+
+def _numeric_rows(rows: list[list[str]]) -> list[list[str]]:
+    return [row for row in rows if re.search(r"\d", "".join(row))][-_SAMPLE_LINES // 2 :]
+
+
+def _usual_width(rows: list[list[str]]) -> int:
+    widths = Counter(map(len, _numeric_rows(rows)))
+    return widths.most_common(1)[0][0] if widths else 0
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    """Whether a row of headings has as many cells as most rows of data."""
+    width = _usual_width(rows)
+    return any(len(row) == width and not any(map(_is_value, row)) for row in rows)
+
+
+def _digits_in_values(rows: list[list[str]]) -> int:
+    shapes = Counter(re.sub(r"\d", "0", cell) for row in _numeric_rows(rows) for cell in row)
+    return sum(n * shape.count("0") for shape, n in shapes.items() if _is_value(shape))
+
+
+def _one_column_or(
+    separator: str, rows: list[list[str]], whole: list[list[str]], findings: Findings, pasted: bool
+) -> str:
+    """Lines such as 4701,61 are either one number or two."""
+    first = next((n for n, row in enumerate(whole) if row and _is_value(row[0])), 0)
+    data = [row for row, line in zip(rows, whole, strict=True) if line and _is_value(line[0])]
+    if pasted or not data or len(set(map(len, data))) > 1:
+        return "none"
+    if first:
+        if len(rows[first - 1]) != len(data[0]):
+            return "none"
+        if separator == "comma" and ", " not in whole[first - 1][0]:
+            return separator
+    leading = [int(row[0]) for row in data if row[0].isdecimal()]
+    if len(leading) == len(data) > 2 and all(b - a == 1 for a, b in pairwise(leading)):
+        return separator
+    if any(re.fullmatch(r"0\d+", cell) for row in data for cell in row[1:]):
+        return "none"
+    findings.ask(
+        "separator",
+        f"Is {quoted(whole[first][0])} one number, or several columns?",
+        [Answer("none", "One number"), Answer(separator, "Several columns")],
+    )
+    return "none"

@@ -1,0 +1,214 @@
+"""Finding the column or columns that say when each row was observed."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series import names
+from qfa_kernel.series.importing import NO_DATES, Answer
+from qfa_kernel.series.reading.dates import (
+    NOT_A_DATE,
+    DayReader,
+    Times,
+    calendar,
+    disorder,
+    read_times,
+)
+from qfa_kernel.series.reading.findings import Findings, listed, quoted
+from qfa_kernel.series.reading.grid import Indices
+from qfa_kernel.series.reading.kinds import DATE, NUMBER, TEXT, TIME
+from qfa_kernel.series.reading.languages import language, words_in
+from qfa_kernel.series.reading.layout import Table
+from qfa_kernel.series.reading.numbers import mark_evidence, read_numbers
+from qfa_kernel.series.reading.numeric_dates import clock_of, dates_from_numbers
+
+_WITHOUT_DATES = (Answer(NO_DATES, "Read the rows in order, without dates"),)
+
+
+@dataclass(frozen=True)
+class Timeline:
+    dates: DateArray | None = None  # one for each row of the table; NaT where unreadable
+    columns: tuple[str, ...] = ()  # that they came from
+
+
+def find_timeline(table: Table, groups: Indices, findings: Findings) -> Timeline:
+    """`groups` tells apart rows that belong to different tickers."""
+    findings.choices["date_column"] = tuple(table.columns)
+    wanted = findings.options.date_column
+    if wanted == NO_DATES:
+        return Timeline()
+    if wanted is not None and wanted not in table.columns:
+        known = ", ".join(table.columns)
+        raise QfaError(f"It has no column “{wanted}” for the dates. Choose one of: {known}.")
+    timeline = _days(table, wanted, groups, findings)
+    if timeline.dates is None:
+        if wanted is not None:
+            raise QfaError(
+                f"The column “{wanted}” does not hold dates in a form that can be read, such "
+                "as 2024-01-31. Choose another, or read the file without dates."
+            )
+        _ask_about_unread_dates(table, findings)
+    findings.guess("date_column", timeline.columns[0] if timeline.columns else NO_DATES)
+    return timeline
+
+
+def _days(table: Table, wanted: str | None, groups: Indices, findings: Findings) -> Timeline:
+    candidates = list(table.columns) if wanted is None else [wanted]
+    written = [name for name in candidates if table.share(name, DATE) > 0.5]
+    if written:
+        return _from_text(table, written, groups, findings)
+    if parts := _from_parts(table, wanted):
+        return parts
+    leftmost = next(iter(table.columns))
+    for name in candidates:
+        trusted = name == wanted or _is_date_name(name)
+        if not (trusted or name == leftmost) or len(table.columns) == 1:
+            continue
+        if not trusted and (name == findings.options.column or names.closing_rank(name) != 4):
+            continue
+        found = dates_from_numbers(_numbers(table, name), name, trusted)
+        if found and (trusted or _runs_steadily(found[0], groups)):
+            findings.notes.append(f"The numbers in {quoted(name)} were read as dates ({found[1]}).")
+            return _with_clock(table, found[0], (name,), findings)
+    return Timeline()
+
+
+def _is_date_name(name: str) -> bool:
+    return names.mentions(name, names.DATE) and names.closing_rank(name) == 4
+
+
+def _runs_steadily(dates: DateArray, groups: Indices) -> bool:
+    known = dates[~np.isnat(dates)]
+    return disorder(dates, groups) <= len(known) / 50 and len(np.unique(known)) > 2
+
+
+def _numbers(table: Table, name: str) -> FloatArray:
+    grid, column = table.cells.grid, table.columns[name]
+    proofs = mark_evidence(grid, table.rows, column).proofs
+    return read_numbers(grid, table.rows, column, "comma" if proofs["comma"] else "point").values
+
+
+def _from_text(table: Table, written: list[str], groups: Indices, findings: Findings) -> Timeline:
+    # A date of download or expiry is the same in every row.
+    name = next((name for name in written if _varies(table, name)), written[0])
+    column = table.columns[name]
+    reader = DayReader(table.cells, table.rows, column, groups)
+    if reader.lacks_years():
+        return Timeline()
+    days = reader.read(findings)
+    if table.cells.language is not language():
+        findings.notes.append(f"The dates were read as {table.cells.language.name}.")
+    if others := [quoted(other) for other in written if other != name]:
+        findings.notes.append(f"The dates were taken from {quoted(name)}, not {listed(others)}.")
+    times = read_times(table.cells, table.rows, column)
+    if (times.clock > 0).any():
+        return Timeline(_at_times(days, times, groups, findings), (name,))
+    return _with_clock(table, np.where(times.clock < 0, NOT_A_DATE, days), (name,), findings)
+
+
+def _varies(table: Table, name: str) -> bool:
+    sample = table.rows[:: len(table.rows) // 100 + 1]
+    return len({table.text(row, name) for row in sample}) > 1
+
+
+def _at_times(days: DateArray, times: Times, groups: Indices, findings: Findings) -> DateArray:
+    """Local times, unless the clocks change within intraday data."""
+    dates = np.where(times.clock < 0, NOT_A_DATE, days + times.clock.astype("timedelta64[ms]"))
+    known = ~np.isnat(dates)
+    if not known.any() or np.ptp(times.zone[known]) == 0:
+        return dates
+    own = days[known & (groups == groups[known][0])]
+    if len(np.unique(own)) == len(own):
+        return dates
+    findings.notes.append("The times have several offsets from UTC, and were converted to UTC.")
+    return dates - times.zone.astype("timedelta64[ms]")
+
+
+def _with_clock(
+    table: Table, days: DateArray, used: tuple[str, ...], findings: Findings
+) -> Timeline:
+    """Adds the time of day, if a column of its own holds it."""
+    for name in table.columns:
+        if name in used:
+            continue
+        if table.share(name, TIME) > 0.5:
+            times = read_times(table.cells, table.rows, table.columns[name])
+            groups = np.zeros(len(days), np.intp)
+            return Timeline(_at_times(days, times, groups, findings), (*used, name))
+        if names.is_just(name, names.CLOCK | names.HOUR) and table.share(name, NUMBER) > 0.5:
+            clock = _numeric_clock(table, name)
+            if np.mean(np.isnat(clock)) < 0.1:
+                return Timeline(days + clock, (*used, name))
+    return Timeline(days, used)
+
+
+def _numeric_clock(table: Table, name: str) -> np.ndarray:
+    """From hhmmss, hhmm, or hours with perhaps a column of minutes."""
+    packed = _whole(table, name)
+    if packed.max() <= 24:
+        minutes = _named(table, names.MINUTE)
+        return clock_of(packed * 10**4 + (_whole(table, minutes) * 100 if minutes else 0))
+    return clock_of(packed * 100 if packed.max() <= 2400 else packed)
+
+
+def _named(table: Table, vocabulary: frozenset[str]) -> str | None:
+    return next((name for name in table.columns if names.is_just(name, vocabulary)), None)
+
+
+def _whole(table: Table, name: str) -> np.ndarray:
+    """Whole numbers, and -1 for anything else."""
+    values = np.clip(np.nan_to_num(_numbers(table, name), nan=-1), -1, 1e9)
+    return np.where(values % 1 == 0, values, -1).astype(np.int64)
+
+
+def _from_parts(table: Table, wanted: str | None) -> Timeline | None:
+    """From a column of years and others of months or quarters, and days."""
+    year, month, quarter, day = (
+        _named(table, part) for part in (names.YEAR, names.MONTH, names.QUARTER, names.DAY)
+    )
+    part = month or quarter
+    if year is None or part is None or wanted not in (None, year):
+        return None
+    months = _whole(table, part)
+    if table.share(part, TEXT) > 0.5 or table.share(part, NUMBER) == 0:
+        labels = table.cells.grid.labels(table.rows, table.columns[part])
+        firsts = np.unique(labels, return_index=True)[1]
+        months = np.array([_month_or_quarter(table.text(table.rows[at], part)) for at in firsts])[
+            labels
+        ]
+    days = calendar(
+        _whole(table, year), months if month else 3 * months - 2, _whole(table, day) if day else 1
+    )
+    if np.mean(np.isnat(days)) > 0.5:
+        return None
+    used = (year, part, day) if day else (year, part)
+    if hour := _named(table, names.HOUR):
+        return Timeline(days + _numeric_clock(table, hour), (*used, hour))
+    return Timeline(days, used)
+
+
+def _month_or_quarter(text: str) -> int:
+    if text[:1] in "QqMm" and text[1:].isdecimal():
+        return int(text[1:3])
+    return language().months.get("".join(words_in(text)), -1)
+
+
+def _ask_about_unread_dates(table: Table, findings: Findings) -> None:
+    """Without its dates, a table that is newest first would be analysed backwards."""
+    for name in table.columns:
+        example = table.text(table.rows[len(table.rows) // 2], name)
+        is_named = _is_date_name(name) and (
+            table.share(name, NUMBER) <= 0.5 or (example.isdecimal() and len(example) >= 7)
+        )
+        looks_so = table.share(name, DATE) > 0.1 or table.share(name, TIME) > 0.5
+        if is_named or looks_so:
+            findings.ask(
+                "date_column",
+                f"The column {quoted(name)} seems to say when each row was observed, but "
+                f"{quoted(example)} cannot be read as a full date. The rows can be read without "
+                "dates; check then whether the oldest or the newest comes first.",
+                _WITHOUT_DATES,
+            )
+            return
