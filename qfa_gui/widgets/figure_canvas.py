@@ -1,16 +1,18 @@
-"""Laying out a figure's panels, and keeping their picture until it changes."""
+"""A figure's panels, with their picture kept until it changes."""
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QRectF, Qt
-from PySide6.QtGui import QPainter, QPixmap, QResizeEvent
+from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QGraphicsScene, QGraphicsView
 
 from qfa_gui.theme import theme
 from qfa_gui.widgets.figure_panel import PanelPlot
 from qfa_kernel.reporting.content import Figure
 from qfa_kernel.reporting.writers.geometry import panel_limits
+from qfa_kernel.reporting.writers.layout import Lettering, Rect, lay_out
 
 _NO_FIGURE = Figure("", ())
+_TYPE_SCALE = 0.93
 
 
 class FigureCanvas(QGraphicsView):
@@ -40,12 +42,13 @@ class FigureCanvas(QGraphicsView):
             plot.view.sigRangeChanged.connect(self._follow_zoom)
             self._made.append(plot)
         self.plots = self._made[: len(figure.panels)]
-        places = [(r, c) for r, row in enumerate(figure.rows) for c in range(len(row))]
+        rows = [r for r, row in enumerate(figure.rows) for _ in row]
         self._syncing = True
-        for plot, (r, c), home in zip(self.plots, places, panel_limits(figure), strict=True):
-            row = figure.rows[r]
-            plot.row, plot.repeats_y = r, c > 0 and row[c - 1].y == row[c].y
-            plot.set_panel(row[c], home, keep_zoom and same_layout)
+        for plot, panel, row, home in zip(
+            self.plots, figure.panels, rows, panel_limits(figure), strict=True
+        ):
+            plot.row = row
+            plot.set_panel(panel, home, keep_zoom and same_layout)
             if not same_layout:
                 plot.cursor = None
         self._syncing = False
@@ -70,45 +73,25 @@ class FigureCanvas(QGraphicsView):
         self._picture, self._laid_out = None, False
         self.viewport().update()
 
+    def _fonts(self) -> tuple[QFont, QFont]:
+        font = QFont(self.font())
+        font.setPointSizeF(font.pointSizeF() * _TYPE_SCALE)
+        title_font = QFont(font)
+        title_font.setWeight(QFont.Weight.DemiBold)
+        return font, title_font
+
     def lay_out(self) -> None:
-        """Line up the panels' data areas and give them the figure's proportions."""
-        if self._laid_out or not self.plots:
+        if self._laid_out:
             return
+        plain, bold = map(QFontMetricsF, self._fonts())
+        lettering = Lettering(plain.height(), plain.horizontalAdvance, bold.horizontalAdvance)
+        spans = [(plot.frame.x, plot.frame.y) for plot in self.plots]
+        page = Rect(0, 0, self.viewport().width(), self.viewport().height())
         self._syncing = True
-        figure, size = self._figure, self.viewport().size()
-        rows = [[plot for plot in self.plots if plot.row == r] for r in range(len(figure.rows))]
-        shares = [height / sum(figure.heights()) for height in figure.heights()]
-        margins = {}
-        for plot in self.plots:
-            plot.set_font(self.font())
-            margins[plot] = plot.side_margins(shares[plot.row] * size.height())
-        for plot in self.plots:
-            column = rows[plot.row].index(plot)
-            above = [
-                row[column]
-                for row in rows
-                if row and (column == 0 or len(row) == len(rows[plot.row]))
-            ]
-            margins[plot].setLeft(max(margins[other].left() for other in above))
-
-        widths, tops, bottoms = {}, [], []
-        for r, row in enumerate(rows):
-            free = size.width() - sum(margins[p].left() + margins[p].right() for p in row)
-            for plot, width in zip(row, figure.widths(r), strict=True):
-                widths[plot] = max(free, 0) * width / sum(figure.widths(r))
-            tops.append(max((plot.heading_height(widths[plot]) for plot in row), default=0))
-            bottoms.append(max((margins[plot].bottom() for plot in row), default=0))
-
-        free, y = max(size.height() - sum(tops) - sum(bottoms), 0), 0.0
-        for row, share, top, bottom in zip(rows, shares, tops, bottoms, strict=True):
-            x, height = 0.0, top + share * free + bottom
-            for plot in row:
-                margins[plot].setTop(top)
-                margins[plot].setBottom(bottom)
-                width = margins[plot].left() + widths[plot] + margins[plot].right()
-                plot.place(QRectF(x, y, width, height), margins[plot])
-                x += width
-            y += height
+        for plot, place in zip(
+            self.plots, lay_out(self._figure, spans, page, lettering), strict=True
+        ):
+            plot.place(place)
         self._syncing, self._laid_out = False, True
 
     def drawBackground(self, painter: QPainter, rect: QRectF) -> None:  # type: ignore[override]
@@ -120,7 +103,7 @@ class FigureCanvas(QGraphicsView):
             picture.fill(theme().colour("base"))
             with QPainter(picture) as picture_painter:
                 for plot in self.plots:
-                    plot.paint(picture_painter)
+                    plot.paint(picture_painter, *self._fonts())
             self._picture = picture
         painter.drawPixmap(0, 0, self._picture)
 

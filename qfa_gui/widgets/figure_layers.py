@@ -16,7 +16,7 @@ from qfa_gui.theme import theme
 from qfa_kernel.arrays import FloatArray
 from qfa_kernel.reporting.content import Band, Box, Image, Layer, Line, Rule
 from qfa_kernel.reporting.writers.colours import BAND_OPACITY
-from qfa_kernel.reporting.writers.geometry import Span, thin_band, thin_image, thin_line
+from qfa_kernel.reporting.writers.geometry import Mark, Span, thin_band, thin_image, thin_line
 
 _WIDTHS = {"solid": 1.4, "thick": 2.4, "dashed": 1.5, "steps": 1.7, "stems": 1.6, "points": 5.0}
 # Pixels of ink. Past the first, joining a wide line is slow; past the second, any wide line is.
@@ -79,7 +79,7 @@ def paint_layer(painter: QPainter, frame: Frame, layer: Layer, over_image: bool 
             painter.drawRect(QRectF(*corners))
 
 
-def paint_swatch(painter: QPainter, area: QRectF, layer: Line | Band | Rule | Box) -> None:
+def paint_swatch(painter: QPainter, area: QRectF, layer: Mark) -> None:
     """A small sample of a layer, for a legend."""
     ends, middle = np.array([0.0, 1.0]), np.full(2, 0.5)
     sample: Layer
@@ -148,6 +148,9 @@ def _paint_line(painter: QPainter, frame: Frame, line: Line) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, ink < 3 * _WIDE_INK)
     if line.style == "stems" or (ink > _JOINED_INK and line.style != "dashed"):
         _draw_segments(painter, pen, segments)
+    elif line.style == "steps":  # square ends make the corners, far faster than joining them
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap)
+        _draw_segments(painter, pen, segments)
     elif len(segments):
         painter.setPen(pen)
         painter.drawPath(pg.arrayToQPath(x, y, connect="finite"))
@@ -199,7 +202,8 @@ def _paint_image(painter: QPainter, frame: Frame, image: Image) -> None:
     outline[:, 1::2] = frame.down(outline[:, 1::2])
     # White on black shows on any colour. Among thousands of specks there is room for one only.
     if len(outline) < 3000:
-        _draw_segments(painter, _pen(QColor("black"), 2.6), outline)
-        _draw_segments(painter, _pen(QColor("white"), 1.0), outline)
+        for pen in (_pen(QColor("black"), 3.0), _pen(QColor("white"), 1.0)):
+            pen.setCapStyle(Qt.PenCapStyle.SquareCap)
+            _draw_segments(painter, pen, outline)
     else:
         _draw_segments(painter, QPen(QColor("black"), 0), outline)

@@ -5,22 +5,22 @@ SI prefixes, and put legends over the data.
 """
 
 import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QMarginsF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF, QPainter, QPen
 
 from qfa_gui.theme import theme
 from qfa_gui.widgets.figure_layers import Frame, paint_layer, paint_swatch, rgba_image
-from qfa_kernel.reporting.content import Axis, Band, Box, Image, Line, Panel, Rule
+from qfa_kernel.reporting.content import Axis, Image, Panel
+from qfa_kernel.reporting.writers import layout
 from qfa_kernel.reporting.writers.colours import colour_limits, colour_table
-from qfa_kernel.reporting.writers.geometry import Span, legend_entries
+from qfa_kernel.reporting.writers.geometry import Span
+from qfa_kernel.reporting.writers.layout import Placement, Rect
 from qfa_kernel.reporting.writers.text import one_line
-from qfa_kernel.reporting.writers.ticks import Ticks, axis_ticks
+from qfa_kernel.reporting.writers.ticks import Ticks
 
-_TICK = 4
-_GAP = 4
 _DEEPEST_ZOOM = 1e-5
-_Align = Qt.AlignmentFlag
-_LEFT = _Align.AlignLeft | _Align.AlignVCenter
+_CENTRE = Qt.AlignmentFlag.AlignCenter
+_LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
 
 
 class PanelPlot:
@@ -30,19 +30,9 @@ class PanelPlot:
         self.panel = Panel(Axis(""), Axis(""), ())
         self.home: tuple[Span, Span] = ((0.0, 1.0), (0.0, 1.0))
         self.row = 0
-        self.repeats_y = False  # the panel to the left already names this y axis
         self.cursor: tuple[float, float] | None = None
-        self.cell = QRectF()  # the panel with its labels
-        self.area = QRectF()  # the data alone
-        self.set_font(QFont())
-
-    def set_font(self, font: QFont) -> None:
-        self._font, self._title_font = QFont(font), QFont(font)
-        self._font.setPointSizeF(font.pointSizeF() * 0.93)
-        self._title_font.setPointSizeF(self._font.pointSizeF())
-        self._title_font.setWeight(QFont.Weight.DemiBold)
-        self._metrics = QFontMetricsF(self._font)
-        self._line = self._metrics.height()
+        self.area = QRectF()
+        self._place = Placement()
 
     def set_panel(self, panel: Panel, home: tuple[Span, Span], keep_zoom: bool) -> None:
         # An axis that was not zoomed follows the new data, as does one zoomed to where it is not.
@@ -78,154 +68,105 @@ class PanelPlot:
     def value(self, position: QPointF) -> tuple[float, float]:
         return self.frame.value(position - self.area.topLeft())
 
-    def side_margins(self, height: float) -> QMarginsF:
-        """The room that labels need left, right and below, in a cell of about this height."""
-        line, panel = self._line, self.panel
-        ticks = self._ticks(self.frame.y, height, panel.y.dates, upright=True)
-        left = self._widest(ticks) + _TICK + 2 * _GAP
-        if panel.y.label and not self.repeats_y:
-            left += line + _GAP
-        right = line
-        if panel.image:
-            ticks = self._ticks(colour_limits(panel.image), height, False, upright=True)
-            right = 2.5 * line + self._widest(ticks) + _TICK + 3 * _GAP
-        return QMarginsF(left, 0, right, _TICK + _GAP + line * (2 if panel.x.label else 1))
-
-    def heading_height(self, width: float) -> float:
-        places = self._legend_places(width)
-        if places:
-            return places[-1][1].bottom() + 2 * _GAP
-        return self._line + 2 * _GAP if self.panel.title else self._line / 2 + 1
-
-    def place(self, cell: QRectF, margins: QMarginsF) -> None:
-        self.cell, self.area = cell, QRectF(cell.marginsRemoved(margins).toRect())
-        self.area.setSize(self.area.size().expandedTo(QRectF(0, 0, 8, 8).size()))
+    def place(self, place: Placement) -> None:
+        self._place, self.area = place, QRectF(*place.area)
         self.view.setGeometry(self.area)
 
-    def paint(self, painter: QPainter) -> None:
-        frame, area, panel = self.frame, self.area, self.panel
-        x_ticks = self._ticks(frame.x, area.width(), panel.x.dates, upright=False)
-        y_ticks = self._ticks(frame.y, area.height(), panel.y.dates, upright=True)
-        painter.save()
-        painter.translate(area.topLeft())
-        painter.setFont(self._font)
-        painter.save()
-        painter.setClipRect(QRectF(0, 0, area.width(), area.height()))
-        if panel.image is None:
-            painter.setPen(theme().colour("grid"))
-            for value, _ in y_ticks:
-                y = round(float(frame.down(value)))
-                painter.drawLine(QLineF(0, y, area.width(), y))
-        for layer in sorted(panel.layers, key=lambda layer: not isinstance(layer, Image)):
-            paint_layer(painter, frame, layer, over_image=panel.image is not None)
-        painter.restore()
-        self._paint_x_axis(painter, frame, x_ticks)
-        self._paint_upright_axis(painter, frame, y_ticks, -1.0, outwards=-1)
-        if not self.repeats_y:
-            self._paint_upright_label(painter, panel.y.label, self.cell.left() - area.left() + _GAP)
+    def paint(self, painter: QPainter, font: QFont, title_font: QFont) -> None:
+        panel, place = self.panel, self._place
+        self._paint_data(painter)
+        painter.setFont(font)
+        self._paint_x_axis(painter)
+        _paint_upright_axis(painter, place.area, self.frame.y, place.y_ticks, outwards=-1)
+        _write(painter, QRectF(*place.x_label), panel.x.label)
+        _write_upright(painter, place.y_label, panel.y.label)
         if panel.image:
-            self._paint_colour_bar(painter, panel.image)
-        self._paint_heading(painter)
-        painter.restore()
+            painter.drawImage(
+                QRectF(*place.bar), rgba_image(colour_table(panel.image.colours)[::-1, None])
+            )
+            _paint_upright_axis(
+                painter, place.bar, colour_limits(panel.image), place.bar_ticks, outwards=1
+            )
+            _write_upright(painter, place.bar_label, panel.image.label)
+        for entry, at in place.legend:
+            paint_swatch(
+                painter, QRectF(at.left, at.top, layout.SWATCH * at.height, at.height), entry
+            )
+            label = QRectF(*at).adjusted(layout.SWATCH_LABEL * at.height, 0, 0, 0)
+            _write(painter, label, entry.label, _LEFT, "secondary_text")
+        painter.setFont(title_font)
+        _write(painter, QRectF(*place.title), panel.title, _LEFT)
 
-    def _ticks(self, span: Span, length: float, dates: bool, upright: bool) -> Ticks:
-        return axis_ticks(*span, length / self._metrics.horizontalAdvance("0"), dates, upright)
-
-    def _widest(self, ticks: Ticks) -> float:
-        labels = ["0.0", *(label for _, label in ticks)]
-        return max(self._metrics.horizontalAdvance(label) for label in labels)
-
-    def _write(
-        self, painter: QPainter, area: QRectF, align: _Align, text: str, colour: str = "text"
-    ) -> None:
-        metrics = QFontMetricsF(painter.font())
-        text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, area.width() + 1)
-        painter.setPen(theme().colour(colour))
-        painter.drawText(area, int(align) | int(Qt.TextFlag.TextDontClip), text)
-
-    def _paint_x_axis(self, painter: QPainter, frame: Frame, ticks: Ticks) -> None:
-        y, pen = frame.height, QPen(theme().colour("muted"), theme().line_scale)
-        first, last = self.cell.left() - self.area.left(), self.cell.right() - self.area.left()
-        for value, label in ticks:
-            x, width = round(float(frame.across(value))), self._metrics.horizontalAdvance(label)
-            painter.setPen(pen)
-            painter.drawLine(QLineF(x, y, x, y + _TICK))
-            left = max(first, min(x - width / 2, last - width))
-            place = QRectF(left, y + _TICK + 1, width, self._line)
-            self._write(painter, place, _Align.AlignCenter, label, "secondary_text")
-        painter.setPen(pen)
-        painter.drawLine(QLineF(-1, y, frame.width, y))
-        width = self._metrics.horizontalAdvance(self.panel.x.label)
-        width = min(max(width, frame.width), last - first)
-        left = max(first, min((frame.width - width) / 2, last - width))
-        place = QRectF(left, y + _TICK + 2 + self._line, width, self._line)
-        self._write(painter, place, _Align.AlignCenter, self.panel.x.label)
-
-    def _paint_upright_axis(
-        self, painter: QPainter, frame: Frame, ticks: Ticks, x: float, outwards: int
-    ) -> None:
-        pen = QPen(theme().colour("muted"), theme().line_scale)
-        painter.setPen(pen)
-        painter.drawLine(QLineF(x, 0, x, frame.height))
-        for value, label in ticks:
-            y, width = round(float(frame.down(value))), self._metrics.horizontalAdvance(label)
-            painter.setPen(pen)
-            painter.drawLine(QLineF(x, y, x + outwards * _TICK, y))
-            left = x + outwards * (_TICK + 3) - (width if outwards < 0 else 0)
-            place = QRectF(left, y - self._line / 2, width, self._line)
-            self._write(painter, place, _Align.AlignCenter, label, "secondary_text")
-
-    def _paint_upright_label(self, painter: QPainter, text: str, x: float) -> None:
-        length = self._metrics.horizontalAdvance(text)
-        length = min(max(length, self.area.height()), self.cell.height() - _GAP)
-        top = max((self.area.height() - length) / 2, self.cell.top() - self.area.top())
+    def _paint_data(self, painter: QPainter) -> None:
+        frame, has_image = self.frame, self.panel.image is not None
         painter.save()
-        painter.translate(x, min(top + length, self.cell.bottom() - self.area.top()))
-        painter.rotate(-90)
-        self._write(painter, QRectF(0, 0, length, self._line), _Align.AlignCenter, text)
+        painter.translate(self.area.topLeft())
+        # A curve that runs along the top of its panel keeps its full thickness.
+        headroom = 0 if has_image else 2 * theme().line_scale
+        painter.setClipRect(QRectF(0, -headroom, frame.width, frame.height + headroom))
+        if not has_image:
+            painter.setPen(theme().colour("grid"))
+            for value, _ in self._place.y_ticks:
+                y = round(float(frame.down(value)))
+                painter.drawLine(QLineF(0, y, frame.width, y))
+        for layer in sorted(self.panel.layers, key=lambda layer: not isinstance(layer, Image)):
+            paint_layer(painter, frame, layer, over_image=has_image)
         painter.restore()
 
-    def _paint_colour_bar(self, painter: QPainter, image: Image) -> None:
-        height, limits = self.area.height(), colour_limits(image)
-        bar = QRectF(
-            self.area.width() + round(0.6 * self._line), 0, round(0.8 * self._line), height
-        )
-        painter.drawImage(bar, rgba_image(colour_table(image.colours)[::-1, None]))
-        ticks = self._ticks(limits, height, False, upright=True)
-        scale = Frame((0, 1), limits, bar.width(), height)
-        self._paint_upright_axis(painter, scale, ticks, bar.right(), outwards=1)
-        x = bar.right() + _TICK + self._widest(ticks) + _GAP + 2
-        self._paint_upright_label(painter, image.label, x)
+    def _paint_x_axis(self, painter: QPainter) -> None:
+        area, cell, frame = self._place.area, self._place.cell, self.frame
+        metrics = QFontMetricsF(painter.font())
+        line, y = metrics.height(), area.bottom
+        _rule(painter, area.left - 1, y, area.right, y)
+        for value, label in self._place.x_ticks:
+            x, width = (
+                area.left + round(float(frame.across(value))),
+                metrics.horizontalAdvance(label),
+            )
+            _rule(painter, x, y, x, y + layout.TICK * line)
+            left = max(cell.left, min(x - width / 2, cell.right - width))
+            place = QRectF(left, y + layout.TICK * line + 1, width, line)
+            _write(painter, place, label, colour="secondary_text")
 
-    def _legend_places(self, width: float) -> list[tuple[Line | Band | Rule | Box, QRectF]]:
-        """Above the data: to the right of the title if all of it fits, else on lines below."""
-        entries, line = legend_entries(self.panel), self._line
-        widths = [2.6 * line + self._metrics.horizontalAdvance(entry.label) for entry in entries]
-        title = QFontMetricsF(self._title_font).horizontalAdvance(self.panel.title)
-        x, y = width - sum(widths) + 0.7 * line, 0.0
-        if x < (title + line if title else 0):
-            x, y = 0.0, line if title else 0.0
-        places = []
-        for entry, needed in zip(entries, widths, strict=True):
-            if x > 0 and x + needed - 0.7 * line > width + 1:
-                x, y = 0.0, y + line
-            places.append((entry, QRectF(x, y, min(needed, width + line), line)))
-            x += needed
-        return places
 
-    def _paint_heading(self, painter: QPainter) -> None:
-        width, line = self.area.width(), self._line
-        painter.translate(0, self.cell.top() - self.area.top() + _GAP)
-        for entry, place in self._legend_places(width):
-            paint_swatch(painter, QRectF(place.x(), place.y(), 1.5 * line, line), entry)
-            text = place.adjusted(1.8 * line, 0, 0, 0)
-            self._write(painter, text, _LEFT, entry.label, "secondary_text")
-        painter.setFont(self._title_font)
-        # A long title may start over the y axis's labels.
-        room = self.cell.right() - self.area.left()
-        excess = QFontMetricsF(self._title_font).horizontalAdvance(self.panel.title) - room
-        shift = min(max(excess, 0), self.area.left() - self.cell.left() - line - _GAP)
-        self._write(painter, QRectF(-shift, 0, room + shift, line), _LEFT, self.panel.title)
+def _rule(painter: QPainter, x0: float, y0: float, x1: float, y1: float) -> None:
+    painter.setPen(QPen(theme().colour("muted"), theme().line_scale))
+    painter.drawLine(QLineF(x0, y0, x1, y1))
+
+
+def _paint_upright_axis(
+    painter: QPainter, beside: Rect, span: Span, ticks: Ticks, outwards: int
+) -> None:
+    metrics, scale = QFontMetricsF(painter.font()), Frame((0, 1), span, 1, beside.height)
+    line, x = metrics.height(), beside.left - 1 if outwards < 0 else beside.right
+    _rule(painter, x, beside.top, x, beside.bottom)
+    for value, label in ticks:
+        y, width = beside.top + round(float(scale.down(value))), metrics.horizontalAdvance(label)
+        _rule(painter, x, y, x + outwards * layout.TICK * line, y)
+        left = x + outwards * layout.TICK_LABEL * line - (width if outwards < 0 else 0)
+        _write(painter, QRectF(left, y - line / 2, width, line), label, colour="secondary_text")
+
+
+def _write(
+    painter: QPainter,
+    area: QRectF,
+    text: str,
+    align: Qt.AlignmentFlag = _CENTRE,
+    colour: str = "text",
+) -> None:
+    metrics = QFontMetricsF(painter.font())
+    text = metrics.elidedText(one_line(text), Qt.TextElideMode.ElideRight, area.width() + 1)
+    painter.setPen(theme().colour(colour))
+    painter.drawText(area, int(align) | int(Qt.TextFlag.TextDontClip), text)
+
+
+def _write_upright(painter: QPainter, place: Rect, text: str) -> None:
+    if place.height:
+        painter.save()
+        painter.translate(place.left, place.bottom)
+        painter.rotate(-90)
+        _write(painter, QRectF(0, 0, place.height, place.width), text)
+        painter.restore()
 
 
 def _is_zoomed(shown: Span, home: Span) -> bool:

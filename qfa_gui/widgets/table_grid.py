@@ -20,7 +20,7 @@ from qfa_kernel.reporting.writers.text import one_line
 _ROWS_WITHOUT_SCROLLING = 25
 _PADDING = 4
 _WIDEST_GAP = 44
-_NARROWEST_TEXT = 12  # characters that a squeezed text column still shows
+_NARROWEST_TEXT = 16  # characters that a squeezed text column still shows
 
 
 def _bold(font: QFont) -> QFont:
@@ -35,6 +35,7 @@ class _CellPainter(QStyledItemDelegate):
     def __init__(self, model: TableModel) -> None:
         super().__init__(model)
         self._model = model
+        self.cell_widths: list[int] = []
         self.sign_widths: list[int] = []
 
     def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
@@ -44,7 +45,9 @@ class _CellPainter(QStyledItemDelegate):
             painter.fillRect(option.rect, theme().colour("info_background"))
         if cell.highlighted:
             tint = theme().colour("highlight_background")
-            painter.fillRect(option.rect.adjusted(1, 1, -1, -1), tint)
+            spare = max(option.rect.width() - self.cell_widths[index.column()] - _PADDING, 0)
+            left, right = (spare, 0) if self._model.numeric[index.column()] else (0, spare)
+            painter.fillRect(option.rect.adjusted(1 + left, 1, -1 - right, -1), tint)
         if option.state & QStyle.StateFlag.State_HasFocus:
             painter.setPen(theme().colour("primary"))
             painter.drawRect(option.rect.adjusted(0, 0, -1, -1))
@@ -75,7 +78,6 @@ class TableGrid(QTableView):
         super().__init__()
         self.rows = TableModel(self)
         self._painter = _CellPainter(self.rows)
-        self._cell_widths: list[int] = []
         self._natural_width = 0
         self._overflows = False
         self.setObjectName("results")
@@ -100,7 +102,7 @@ class TableGrid(QTableView):
         """Call when the table or the font has changed."""
         table = self.rows.table
         metrics = {False: self.fontMetrics(), True: QFontMetrics(_bold(self.font()))}
-        self._cell_widths, self._painter.sign_widths = [], []
+        self._painter.cell_widths, self._painter.sign_widths = [], []
         for i, column in enumerate(table.columns):
             texts = {(row[i].value_text(column), row[i].highlighted) for row in table.rows}
             longest = heapq.nlargest(30, texts, key=lambda entry: len(entry[0]) + entry[1])
@@ -108,7 +110,7 @@ class TableGrid(QTableView):
             marks = {row[i].signs for row in table.rows}
             signs = max((metrics[True].horizontalAdvance(mark) for mark in marks), default=0)
             self._painter.sign_widths.append(signs)
-            self._cell_widths.append(value + signs + 2 * _PADDING + 1)
+            self._painter.cell_widths.append(value + signs + 2 * _PADDING + 1)
         self.verticalHeader().setDefaultSectionSize(round(1.45 * metrics[False].height()))
         self._fit_columns()
 
@@ -126,7 +128,9 @@ class TableGrid(QTableView):
         if sum(widths) > room:
             headings = [
                 heading if width <= cells else _on_two_lines(heading)
-                for heading, width, cells in zip(headings, widths, self._cell_widths, strict=True)
+                for heading, width, cells in zip(
+                    headings, widths, self._painter.cell_widths, strict=True
+                )
             ]
             widths = self._widths(headings)
         narrowest = _NARROWEST_TEXT * self.fontMetrics().averageCharWidth()
@@ -154,7 +158,7 @@ class TableGrid(QTableView):
         self.updateGeometry()
 
     def _widths(self, headings: list[str]) -> list[int]:
-        pairs = zip(headings, self._cell_widths, strict=True)
+        pairs = zip(headings, self._painter.cell_widths, strict=True)
         return [max(self._heading_width(heading), cells) for heading, cells in pairs]
 
     def _heading_width(self, heading: str) -> int:

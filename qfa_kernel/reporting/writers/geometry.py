@@ -10,6 +10,7 @@ from qfa_kernel.reporting.content import Axis, Band, Box, Figure, Image, Layer, 
 from qfa_kernel.reporting.writers.colours import shade
 
 Span = tuple[float, float]
+Mark = Line | Band | Rule | Box  # a layer that a legend can show
 
 _PADDING = {"x": 0.02, "y": 0.06}
 _SHARE_OF_PEAKS_KEPT = 0.02
@@ -76,9 +77,9 @@ def _positions(layer: Layer) -> tuple[FloatArray, FloatArray]:
             return cell_edges(layer.x), cell_edges(layer.y)
 
 
-def legend_entries(panel: Panel) -> list[Line | Band | Rule | Box]:
+def legend_entries(panel: Panel) -> list[Mark]:
     """The first layer with each label."""
-    entries: dict[str, Line | Band | Rule | Box] = {}
+    entries: dict[str, Mark] = {}
     for layer in panel.layers:
         if not isinstance(layer, Image) and layer.label:
             entries.setdefault(layer.label, layer)

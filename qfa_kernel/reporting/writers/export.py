@@ -1,0 +1,153 @@
+"""Saving tables, figures and documents. A file's suffix chooses its format.
+
+This module is light to import: each writer's library is loaded only when it is used.
+"""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.files import atomic_write, write_failure
+from qfa_kernel.reporting.content import Document, Figure, Table
+from qfa_kernel.reporting.writers import csv_files
+from qfa_kernel.reporting.writers.latex import table_latex
+from qfa_kernel.reporting.writers.outline import numbered
+from qfa_kernel.reporting.writers.text import one_line
+
+TABLE_FORMATS = {".xlsx": "Excel workbook", ".csv": "CSV file", ".tex": "LaTeX table"}
+FIGURE_FORMATS = {
+    ".png": "PNG image",
+    ".svg": "SVG drawing",
+    ".pdf": "PDF drawing",
+    ".csv": "Plotted numbers as CSV",
+}
+DOCUMENT_FORMATS = {".html": "Web page", ".pdf": "PDF document", ".docx": "Word document"}
+
+Step = tuple[Callable[..., Path], tuple[Any, ...]]
+
+_TITLE_IN_FILE_NAME = 50  # letters; Windows limits a whole path to 260
+
+
+def save_table(table: Table, path: Path) -> None:
+    suffix = _suffix(path, TABLE_FORMATS, "table")
+    with atomic_write(path) as stream:
+        if suffix == ".csv":
+            csv_files.write_table(table, stream)
+        elif suffix == ".tex":
+            stream.write(table_latex(table).encode("utf-8"))
+        else:
+            from qfa_kernel.reporting.writers.workbook import table_workbook
+
+            stream.write(table_workbook(table))
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    suffix = _suffix(path, FIGURE_FORMATS, "figure")
+    with atomic_write(path) as stream:
+        if suffix == ".csv":
+            csv_files.write_figure(figure, stream)
+        else:
+            stream.write(_drawn(figure, suffix[1:]))
+
+
+def figure_png(figure: Figure) -> bytes:
+    return _drawn(figure, "png")
+
+
+def save_document(document: Document, path: Path) -> None:
+    suffix = _suffix(path, DOCUMENT_FORMATS, "report")
+    with atomic_write(path) as stream:
+        if suffix == ".html":
+            from qfa_kernel.reporting.writers.html_report import report_html
+
+            stream.write(report_html(document))
+        elif suffix == ".pdf":
+            from qfa_kernel.reporting.writers.pdf_report import report_pdf
+
+            stream.write(report_pdf(document))
+        else:
+            from qfa_kernel.reporting.writers.word_report import report_word
+
+            stream.write(report_word(document))
+
+
+def save_grid(frequencies: FloatArray, levels: FloatArray, values: FloatArray, path: Path) -> None:
+    """Save a periodogram with a row for each frequency and a column for each level."""
+    _suffix(path, {".csv": ""}, "periodogram")
+    with atomic_write(path) as stream:
+        csv_files.write_grid(frequencies, levels, values, stream)
+
+
+def save_everything(document: Document, folder: Path) -> list[Path]:
+    """Fill a folder with every table, figure and report in each format, replacing namesakes."""
+    return [run_step(*step) for step in export_steps(document, folder)]
+
+
+def export_steps(document: Document, folder: Path) -> list[Step]:
+    """`save_everything` as independent steps of one file each, for `work.map(run_step, steps)`."""
+    steps: list[Step] = []
+    for block, label in numbered(document):
+        if isinstance(block, Table | Figure):
+            kind, number = label.lower().split()
+            words = re.findall(r"[^\W_]+", block.title.lower()[:_TITLE_IN_FILE_NAME])
+            name = "-".join([kind, number.zfill(2), *words])
+            save, formats = (
+                (save_table, TABLE_FORMATS) if kind == "table" else (save_figure, FIGURE_FORMATS)
+            )
+            steps += [(_save_into, (save, block, folder / (name + suffix))) for suffix in formats]
+    reports = [folder / f"report{suffix}" for suffix in DOCUMENT_FORMATS]
+    return steps + [(_save_into, (save_document, document, path)) for path in reports]
+
+
+def run_step(function: Callable[..., Path], arguments: tuple[Any, ...]) -> Path:
+    return function(*arguments)
+
+
+def table_text(table: Table) -> str:
+    """The table for a terminal."""
+    from tabulate import tabulate
+
+    numeric = [table.is_numeric(c) for c in range(len(table.columns))]
+    signs = [max((len(row[c].signs) for row in table.rows), default=0) for c in range(len(numeric))]
+    rows = [
+        [
+            one_line(cell.value_text(column) + cell.signs.ljust(width if right else 0))
+            for cell, column, width, right in zip(row, table.columns, signs, numeric, strict=True)
+        ]
+        for row in table.rows
+    ]
+    grid = tabulate(
+        rows,
+        [one_line(column.heading) for column in table.columns],
+        colalign=["right" if right else "left" for right in numeric] if rows else None,
+        disable_numparse=True,
+        preserve_whitespace=True,
+    )
+    return "\n".join([one_line(table.title), "", grid, *map(one_line, table.notes)])
+
+
+def _drawn(figure: Figure, file_format: str) -> bytes:
+    from qfa_kernel.reporting.writers.figure_drawing import render
+
+    return render(figure, file_format)
+
+
+def _save_into(save: Callable[[Any, Path], None], item: object, path: Path) -> Path:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise write_failure(path.parent, error) from error
+    save(item, path)
+    return path
+
+
+def _suffix(path: Path, formats: dict[str, str], what: str) -> str:
+    suffix = path.suffix.lower()
+    if suffix not in formats:
+        raise QfaError(
+            f"A {what} cannot be saved as “{path.name}”. End the name with {' or '.join(formats)}."
+        )
+    return suffix

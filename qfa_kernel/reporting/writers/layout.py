@@ -1,0 +1,202 @@
+"""Where a figure's panels, labels, legends and colour bars go, on screen and in files.
+
+Lengths are in the renderer's own unit, measured from the top left corner. Legends sit above the
+data, never on it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from qfa_kernel.reporting.content import Figure, Panel
+from qfa_kernel.reporting.writers.colours import colour_limits
+from qfa_kernel.reporting.writers.geometry import Mark, Span, legend_entries
+from qfa_kernel.reporting.writers.ticks import Ticks, axis_ticks
+
+# In lines of type.
+TICK = 0.3
+TICK_LABEL = 0.5  # from the axis
+SWATCH = 1.5
+SWATCH_LABEL = 1.8  # from the swatch's left end
+_GAP = 0.3
+_LEGEND_GAP = 0.8
+_BAR_GAP, _BAR_WIDTH = 0.6, 0.8
+
+
+class Rect(NamedTuple):
+    left: float = 0.0
+    top: float = 0.0
+    width: float = 0.0
+    height: float = 0.0
+
+    @property
+    def right(self) -> float:
+        return self.left + self.width
+
+    @property
+    def bottom(self) -> float:
+        return self.top + self.height
+
+
+@dataclass(frozen=True)
+class Lettering:
+    line: float
+    width: Callable[[str], float]
+    bold_width: Callable[[str], float]
+
+    def ticks(self, span: Span, length: float, dates: bool = False, upright: bool = True) -> Ticks:
+        return axis_ticks(*span, length / self.width("0"), dates, upright)
+
+    def tick_room(self, ticks: Ticks) -> float:
+        labels = ["0.0", *(label for _, label in ticks)]
+        return max(map(self.width, labels)) + (TICK_LABEL + _GAP) * self.line
+
+
+@dataclass
+class Placement:
+    """The places of one panel's parts. A part that the panel lacks has an empty rectangle."""
+
+    cell: Rect = field(default_factory=Rect)  # all of the panel
+    area: Rect = field(default_factory=Rect)  # the data
+    title: Rect = field(default_factory=Rect)
+    x_label: Rect = field(default_factory=Rect)
+    y_label: Rect = field(default_factory=Rect)
+    bar: Rect = field(default_factory=Rect)
+    bar_label: Rect = field(default_factory=Rect)
+    legend: list[tuple[Mark, Rect]] = field(default_factory=list)
+    x_ticks: Ticks = field(default_factory=list)
+    y_ticks: Ticks = field(default_factory=list)
+    bar_ticks: Ticks = field(default_factory=list)
+
+
+def lay_out(
+    figure: Figure, spans: list[tuple[Span, Span]], page: Rect, lettering: Lettering
+) -> list[Placement]:
+    """Place the panels, which show `spans`, with their data areas in line and in proportion."""
+    remaining = iter(spans)
+    rows = [
+        [
+            _Slot(panel, *next(remaining), lettering, names_y=c == 0 or row[c - 1].y != panel.y)
+            for c, panel in enumerate(row)
+        ]
+        for row in figure.rows
+    ]
+    shares = [height / sum(figure.heights()) for height in figure.heights()]
+    # Tick labels take width, width decides how legends wrap, and that takes height from the ticks.
+    heights = [share * page.height for share in shares]
+    for _ in range(2):
+        for row, height in zip(rows, heights, strict=True):
+            for slot in row:
+                slot.choose_ticks(height)
+        _share_widths(figure, rows, page.width)
+        tops = [max((slot.above() for slot in row), default=0) for row in rows]
+        bottoms = [max((slot.below() for slot in row), default=0) for row in rows]
+        free = page.height - sum(tops) - sum(bottoms)
+        heights = [max(share * free, lettering.line) for share in shares]
+
+    y = page.top
+    for row, top, height, bottom in zip(rows, tops, heights, bottoms, strict=True):
+        x = page.left
+        for slot in row:
+            cell = Rect(x, y, slot.left + slot.width + slot.right, top + height + bottom)
+            slot.settle(cell, Rect(*map(round, (x + slot.left, y + top, slot.width, height))))
+            x = cell.right
+        y += top + height + bottom
+    return [slot.place for row in rows for slot in row]
+
+
+@dataclass
+class _Slot:
+    panel: Panel
+    x: Span
+    y: Span
+    lettering: Lettering
+    names_y: bool  # false where the panel to the left has already named the same axis
+    place: Placement = field(default_factory=Placement)
+    left: float = 0.0
+    right: float = 0.0
+    width: float = 0.0
+
+    def choose_ticks(self, height: float) -> None:
+        panel, place, lettering, line = self.panel, self.place, self.lettering, self.lettering.line
+        place.y_ticks = lettering.ticks(self.y, height, panel.y.dates)
+        self.left = lettering.tick_room(place.y_ticks)
+        if panel.y.label and self.names_y:
+            self.left += (1 + _GAP) * line
+        self.right = line
+        if panel.image:
+            place.bar_ticks = lettering.ticks(colour_limits(panel.image), 0.75 * height)
+            self.right = (_BAR_GAP + _BAR_WIDTH + 1.7) * line + lettering.tick_room(place.bar_ticks)
+
+    def above(self) -> float:
+        line, legend = self.lettering.line, self._legend()
+        if legend:
+            return legend[-1][1].bottom + 2.5 * _GAP * line
+        return line * (1 + 2.5 * _GAP if self.panel.title else 0.6)
+
+    def below(self) -> float:
+        return self.lettering.line * (TICK_LABEL + (2.1 if self.panel.x.label else 1.1))
+
+    def _legend(self) -> list[tuple[Mark, Rect]]:
+        """To the right of the title if all of it fits there, else on lines below."""
+        entries, line, title = legend_entries(self.panel), self.lettering.line, self.panel.title
+        widths = [SWATCH_LABEL * line + self.lettering.width(entry.label) for entry in entries]
+        x, y = self.width - sum(widths) - _LEGEND_GAP * line * (len(entries) - 1), 0.0
+        if x < (self.lettering.bold_width(title) + line if title else 0):
+            x, y = 0.0, line if title else 0.0
+        places, room = [], self.width + line
+        for entry, width in zip(entries, widths, strict=True):
+            if x > 0 and x + width > room:
+                x, y = 0.0, y + line
+            places.append((entry, Rect(x, y, min(width, room), line)))
+            x += width + _LEGEND_GAP * line
+        return places
+
+    def settle(self, cell: Rect, area: Rect) -> None:
+        panel, place, lettering, line = self.panel, self.place, self.lettering, self.lettering.line
+        place.cell, place.area = cell, area
+        place.x_ticks = lettering.ticks(self.x, area.width, panel.x.dates, upright=False)
+        top = cell.top + _GAP * line
+        place.legend = [
+            (entry, Rect(area.left + at.left, top + at.top, at.width, at.height))
+            for entry, at in self._legend()
+        ]
+        # A long title may start over the y axis's labels.
+        left = min(area.left, cell.right - lettering.bold_width(panel.title))
+        left = max(left, min(area.left, cell.left + 1.5 * line))
+        place.title = Rect(
+            left, top if place.legend else area.top - 1.4 * line, cell.right - left, line
+        )
+        left, width = _centred(lettering.width(panel.x.label), area[::2], cell[::2])
+        place.x_label = Rect(left, area.bottom + (TICK_LABEL + 1) * line, width, line)
+        if self.names_y:
+            place.y_label = self._upright_label(panel.y.label, cell.left + _GAP * line)
+        if panel.image:
+            left = round(area.right + _BAR_GAP * line)
+            place.bar = Rect(left, area.top, round(_BAR_WIDTH * line), area.height)
+            left = place.bar.right + lettering.tick_room(place.bar_ticks)
+            place.bar_label = self._upright_label(panel.image.label, left)
+
+    def _upright_label(self, text: str, left: float) -> Rect:
+        area, cell = self.place.area, self.place.cell
+        top, height = _centred(self.lettering.width(text), area[1::2], cell[1::2])
+        return Rect(left, top, self.lettering.line, height)
+
+
+def _share_widths(figure: Figure, rows: list[list[_Slot]], width: float) -> None:
+    for row in rows:
+        for c, slot in enumerate(row):
+            in_line = [other[c] for other in rows if other and (c == 0 or len(other) == len(row))]
+            slot.left = max(other.left for other in in_line)
+    for r, row in enumerate(rows):
+        free = width - sum(slot.left + slot.right for slot in row)
+        for slot, share in zip(row, figure.widths(r), strict=True):
+            slot.width = max(free * share / sum(figure.widths(r)), slot.lettering.line)
+
+
+def _centred(
+    length: float, on: tuple[float, ...], within: tuple[float, ...]
+) -> tuple[float, float]:
+    """Each range is (start, length). The result is at least as long as `on`."""
+    length = min(max(length, on[1]), within[1])
+    return max(within[0], min(on[0] + (on[1] - length) / 2, sum(within) - length)), length

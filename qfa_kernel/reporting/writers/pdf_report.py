@@ -1,0 +1,178 @@
+"""A document as a PDF file, set by ReportLab."""
+
+import io
+from functools import cache
+from itertools import groupby
+from typing import Any
+
+from reportlab import platypus
+from reportlab.lib import colors
+from reportlab.lib.enums import TA_LEFT, TA_RIGHT
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFError, TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+from qfa_kernel.locations import APP_NAME
+from qfa_kernel.reporting.content import Block, Document, Figure, Paragraph, Table
+from qfa_kernel.reporting.writers.colours import HIGHLIGHT_TINT, ON_LIGHT
+from qfa_kernel.reporting.writers.figure_drawing import page_size, render
+from qfa_kernel.reporting.writers.fonts import installed_fonts
+from qfa_kernel.reporting.writers.outline import (
+    CELL_PADDING,
+    FittedTable,
+    caption,
+    fit_table,
+    numbered,
+)
+from qfa_kernel.reporting.writers.text import escape_html, one_line, printable
+
+_MARGIN = 56
+_FRAME_PADDING = 6  # ReportLab's own
+_TEXT_WIDTH = A4[0] - 2 * _MARGIN
+_GREY = colors.HexColor("#565e6b")
+_ROWS_KEPT_TOGETHER = 20
+
+_Flow = list[platypus.Flowable]
+
+
+def report_pdf(document: Document) -> bytes:
+    story: _Flow = [
+        _text(document.title, 20, bold=True, spaceAfter=4),
+        _text(document.subtitle, 10.5, textColor=_GREY, spaceAfter=8),
+    ]
+    heading: _Flow = []
+    for block, label in numbered(document):
+        if isinstance(block, str):
+            blue = colors.HexColor(ON_LIGHT["data"])
+            heading.append(
+                _text(block, 13, bold=True, textColor=blue, spaceBefore=16, spaceAfter=6)
+            )
+        else:
+            story += _block(block, label, heading)
+            heading = []
+    stream, margin = io.BytesIO(), _MARGIN - _FRAME_PADDING
+    template = platypus.SimpleDocTemplate(
+        stream,
+        pagesize=A4,
+        leftMargin=margin,
+        rightMargin=margin,
+        topMargin=margin,
+        bottomMargin=margin,
+        title=one_line(document.title),
+        subject=one_line(document.subtitle),
+        author="",
+        creator=APP_NAME,
+        lang="en-GB",
+        initialFontName=_font("a", False),
+    )
+    template.build(story + heading, onFirstPage=_number_page, onLaterPages=_number_page)
+    return stream.getvalue()
+
+
+def _number_page(canvas: Canvas, template: Any) -> None:
+    canvas.setFont(_font("a", False), 8)
+    canvas.setFillColor(_GREY)
+    canvas.drawCentredString(A4[0] / 2, _MARGIN / 2, str(template.page))
+
+
+def _block(block: Block, label: str, heading: _Flow) -> _Flow:
+    """A section's heading stays on the page of the block that follows it."""
+    match block:
+        case Paragraph():
+            text = _text(block.text, 10, bold=block.strong, spaceAfter=6)
+            return [platypus.CondPageBreak(80), *heading, text] if heading else [text]
+        case Figure():
+            width, height = page_size(block)
+            png = io.BytesIO(render(block, "png", titled=False))
+            image = platypus.Image(png, _TEXT_WIDTH, height * _TEXT_WIDTH / width, mask=None)
+            text = _text(caption(block), 9, label=label, spaceBefore=3, spaceAfter=12)
+            return [platypus.KeepTogether([*heading, image, text])]
+        case Table():
+            flow = [*heading, _text(block.title, 9, label=label, spaceBefore=8, spaceAfter=4)]
+            for part in fit_table(block, _TEXT_WIDTH, _ems) if block.columns else []:
+                flow += [_grid(part), platypus.Spacer(0, 4)]
+            flow += [_text(note, 8, textColor=_GREY) for note in block.notes]
+            if len(block.rows) <= _ROWS_KEPT_TOGETHER:
+                return [platypus.KeepTogether(flow), platypus.Spacer(0, 10)]
+            return [platypus.CondPageBreak(160), *flow, platypus.Spacer(0, 10)]
+
+
+def _grid(fitted: FittedTable) -> platypus.Table:
+    """Each column is followed by a narrow one for its stars, so that the digits line up."""
+    table, size = fitted.table, fitted.type_size
+    numeric = [table.is_numeric(c) for c in range(len(table.columns))]
+    sides = [TA_RIGHT if right else TA_LEFT for right in numeric]
+    rows: list[list[Any]] = [[]]
+    for column, side in zip(table.columns, sides, strict=True):
+        rows[0] += [_text(column.heading, size, bold=True, alignment=side), ""]
+    style: list[Any] = [
+        ("FONT", (0, 0), (-1, -1), _font("a", False), size),
+        ("VALIGN", (0, 0), (-1, 0), "BOTTOM"),
+        ("VALIGN", (0, 1), (-1, -1), "TOP"),
+        ("LINEABOVE", (0, 0), (-1, 0), 0.9, colors.black),
+        ("LINEBELOW", (0, 0), (-1, 0), 0.45, colors.black),
+        ("LINEBELOW", (0, -1), (-1, -1), 0.9, colors.black),
+        *((f"{edge}PADDING", (0, 0), (-1, -1), 1.5) for edge in ("TOP", "BOTTOM")),
+        *((f"{edge}PADDING", (0, 0), (-1, -1), 0) for edge in ("LEFT", "RIGHT")),
+    ]
+    for r, row in enumerate(table.rows, 1):
+        rows.append([])
+        for c, (cell, column) in enumerate(zip(row, table.columns, strict=True)):
+            value = cell.value_text(column) if numeric[c] else cell.text(column)
+            signs = _text(cell.signs, size) if numeric[c] and cell.signs else ""
+            rows[r] += [_text(value, size, cell.highlighted, alignment=sides[c]), signs]
+            if cell.highlighted:
+                style.append(("BACKGROUND", (2 * c, r), (2 * c + 1, r), HIGHLIGHT_TINT))
+    widths = []
+    for c, (width, sign_width) in enumerate(zip(fitted.widths, fitted.sign_widths, strict=True)):
+        widths += [width - sign_width - CELL_PADDING, sign_width + CELL_PADDING]
+        style.append(("LEFTPADDING", (2 * c, 0), (2 * c, -1), CELL_PADDING))
+    return platypus.Table(rows, widths, style=style, repeatRows=1, hAlign="LEFT", splitInRow=1)
+
+
+def _text(
+    text: str, size: float, bold: bool = False, label: str = "", **style: Any
+) -> platypus.Paragraph:
+    markup = (_markup(f"{label}. ", True) if label else "") + _markup(text, bold)
+    look = ParagraphStyle(
+        "", fontName=_font("a", bold), fontSize=size, leading=1.35 * size, **style
+    )
+    return platypus.Paragraph(markup, look)
+
+
+def _runs(text: str, bold: bool) -> list[tuple[str, str]]:
+    """The text cut into (font, letters), since ReportLab does not fall back to other fonts."""
+    runs = groupby(printable(text), lambda letter: _font("a" if letter.isspace() else letter, bold))
+    return [(font, "".join(letters)) for font, letters in runs]
+
+
+def _markup(text: str, bold: bool) -> str:
+    return "".join(f'<font name="{f}">{escape_html(run)}</font>' for f, run in _runs(text, bold))
+
+
+def _ems(text: str) -> float:
+    return sum(pdfmetrics.stringWidth(run, font, 1) for font, run in _runs(text, True))
+
+
+@cache
+def _font(letter: str, bold: bool) -> str:
+    """The name of the first font that has the letter and can be embedded, else the body font's."""
+    for font in installed_fonts():
+        if font.has(letter):
+            for path in (font.bold, font.regular) if bold else (font.regular,):
+                registered = _register(path)
+                if registered and ord(letter) in registered.face.charToGlyph:
+                    return registered.fontName
+    return _font("a", bold)
+
+
+@cache
+def _register(path: str) -> Any:
+    try:
+        font = TTFont(f"qfa-{_register.cache_info().misses}", path)
+    except (TTFError, OSError):  # PostScript outlines, or a licence that forbids embedding
+        return None
+    pdfmetrics.registerFont(font)
+    return font

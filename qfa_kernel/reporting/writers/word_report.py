@@ -1,0 +1,197 @@
+"""A document as a Word file, with real headings, captions and tables that can be edited."""
+
+import io
+import unicodedata
+from datetime import UTC, datetime
+from typing import Any
+
+import docx
+from docx.document import Document as WordDocument
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT
+from docx.enum.text import WD_ALIGN_PARAGRAPH
+from docx.oxml import OxmlElement
+from docx.oxml.ns import qn
+from docx.shared import Mm, Pt, RGBColor
+from docx.table import _Cell
+from docx.text.paragraph import Paragraph as WordParagraph
+
+from qfa_kernel.locations import APP_NAME
+from qfa_kernel.reporting.content import Document, Figure, Paragraph, Table
+from qfa_kernel.reporting.writers.colours import HIGHLIGHT_TINT, ON_LIGHT
+from qfa_kernel.reporting.writers.figure_drawing import render
+from qfa_kernel.reporting.writers.outline import (
+    CELL_PADDING,
+    FittedTable,
+    alternative_text,
+    caption,
+    fit_table,
+    numbered,
+)
+from qfa_kernel.reporting.writers.text import one_line, printable
+
+_A4, _MARGIN = (Mm(210), Mm(297)), Mm(20)
+_TEXT_WIDTH = Mm(170)
+_HEAVY, _LIGHT = 8, 4  # eighths of a point
+_ROWS_KEPT_TOGETHER = 20
+_LONGEST_PROPERTY = 255
+_INK, _GREY = "1c2027", "565e6b"
+# name: (size, bold, colour, space before, space after)
+_STYLES = {
+    "Normal": (10, False, _INK, 0, 6),
+    "Title": (20, True, _INK, 0, 6),
+    "Subtitle": (10.5, False, _GREY, 0, 8),
+    "Heading 1": (13, True, ON_LIGHT["data"][1:], 16, 6),
+    "Caption": (9, False, _INK, 8, 4),
+    "Table Text": (9, False, _INK, 1.5, 1.5),
+    "Table Note": (8, False, _GREY, 2, 0),
+}
+
+
+def report_word(document: Document) -> bytes:
+    word = _blank_document(document.title)
+    word.add_paragraph(printable(document.title), "Title")
+    word.add_paragraph(printable(document.subtitle), "Subtitle")
+    for block, label in numbered(document):
+        match block:
+            case str():
+                word.add_heading(printable(block))
+            case Paragraph():
+                word.add_paragraph().add_run(printable(block.text)).bold = block.strong or None
+            case Table():
+                _add_table(word, block, label)
+            case Figure():
+                _add_figure(word, block, label)
+    stream = io.BytesIO()
+    word.save(stream)
+    return stream.getvalue()
+
+
+def _blank_document(title: str) -> WordDocument:
+    word = docx.Document()
+    properties = word.core_properties
+    properties.title = one_line(title)[:_LONGEST_PROPERTY]
+    properties.author, properties.comments = APP_NAME, ""
+    properties.created = properties.modified = datetime.now(UTC)
+    page = word.sections[0]
+    page.page_width, page.page_height = _A4
+    page.left_margin = page.right_margin = page.top_margin = page.bottom_margin = _MARGIN
+    for name, (size, bold, colour, before, after) in _STYLES.items():
+        if name not in word.styles:
+            word.styles.add_style(name, word.styles["Normal"].type).base_style = word.styles[
+                "Normal"
+            ]
+        style = word.styles[name]
+        style.element._remove_rPr()  # the template's theme fonts would override the name
+        style.font.name, style.font.size, style.font.bold = "Arial", Pt(size), bold
+        style.font.color.rgb = RGBColor.from_string(colour)
+        spacing = style.paragraph_format
+        spacing.space_before, spacing.space_after = Pt(before), Pt(after)
+        spacing.line_spacing = 1.15 if name == "Normal" else 1.0
+    footer = page.footer.paragraphs[0]
+    footer.alignment = WD_ALIGN_PARAGRAPH.CENTER
+    _add_field(footer, "PAGE", "1")
+    return word
+
+
+def _element(tag: str, **attributes: object) -> Any:
+    return OxmlElement(f"w:{tag}", {qn(f"w:{name}"): str(v) for name, v in attributes.items()})
+
+
+def _add_field(paragraph: WordParagraph, instruction: str, shown: str, bold: bool = False) -> None:
+    run, field = paragraph.add_run(shown), _element("fldSimple", instr=instruction)
+    run.bold = bold
+    paragraph._p.append(field)
+    field.append(run._r)
+
+
+def _add_caption(word: WordDocument, label: str, text: str) -> WordParagraph:
+    """The number is a field, so Word renumbers it and can refer to it."""
+    kind, number = label.split()
+    paragraph = word.add_paragraph(style="Caption")
+    paragraph.add_run(f"{kind} ").bold = True
+    _add_field(paragraph, rf"SEQ {kind} \* ARABIC", number, bold=True)
+    paragraph.add_run(". ").bold = True
+    paragraph.add_run(printable(text))
+    return paragraph
+
+
+def _add_figure(word: WordDocument, figure: Figure, label: str) -> None:
+    paragraph = word.add_paragraph()
+    paragraph.paragraph_format.keep_with_next = True
+    paragraph.paragraph_format.space_after = Pt(0)
+    png = io.BytesIO(render(figure, "png", titled=False))
+    picture = paragraph.add_run().add_picture(png, width=_TEXT_WIDTH)
+    picture._inline.docPr.set("descr", one_line(alternative_text(figure)))
+    _add_caption(word, label, caption(figure)).paragraph_format.space_after = Pt(12)
+
+
+def _add_table(word: WordDocument, table: Table, label: str) -> None:
+    _add_caption(word, label, table.title).paragraph_format.keep_with_next = True
+    for count, part in enumerate(fit_table(table, _TEXT_WIDTH.pt, _ems) if table.columns else []):
+        if count:
+            word.add_paragraph(style="Table Note")  # Word joins tables that touch
+        _add_grid(word, part)
+    for note in table.notes or ("",):
+        paragraph = word.add_paragraph(printable(note), "Table Note")
+    paragraph.paragraph_format.space_after = Pt(10)
+
+
+def _add_grid(word: WordDocument, fitted: FittedTable) -> None:
+    table = fitted.table
+    grid = word.add_table(len(table.rows) + 1, len(table.columns))
+    grid.autofit = False
+    margins = _element("tblCellMar")
+    margins.extend(
+        _element(side, w=round(20 * CELL_PADDING), type="dxa") for side in ("left", "right")
+    )
+    grid._tbl.tblPr.insert_element_before(margins, "w:tblLook")
+    for grid_column, width in zip(grid.columns, fitted.widths, strict=True):
+        grid_column.width = Pt(width)
+    numeric = [table.is_numeric(c) for c in range(len(table.columns))]
+    style_id = word.styles["Table Text"].style_id
+    for r, row in enumerate(grid.rows):
+        flags = ("cantSplit", "tblHeader") if r == 0 else ("cantSplit",)
+        row._tr.get_or_add_trPr().extend(map(_element, flags))
+        rules = {"top": _HEAVY, "bottom": _LIGHT} if r == 0 else {}
+        if r == len(table.rows):
+            rules["bottom"] = _HEAVY
+        for c, (box, column) in enumerate(zip(row.cells, table.columns, strict=True)):
+            cell = table.rows[r - 1][c] if r else None
+            highlighted = cell is not None and cell.highlighted
+            _decorate(box, fitted.widths[c], rules, highlighted)
+            paragraph = box.paragraphs[0]
+            paragraph._p.style = style_id  # by name, python-docx would search the styles each time
+            run = paragraph.add_run(printable(cell.text(column) if cell else column.heading))
+            run.bold, run.font.size = highlighted or cell is None, Pt(fitted.type_size)
+            look = paragraph.paragraph_format
+            look.keep_with_next = r == 0 or len(table.rows) <= _ROWS_KEPT_TOGETHER
+            if cell is None:
+                box.vertical_alignment = WD_CELL_VERTICAL_ALIGNMENT.BOTTOM
+            if numeric[c]:
+                look.alignment = WD_ALIGN_PARAGRAPH.RIGHT
+                hanging = fitted.type_size * _ems(cell.signs if cell else "")
+                look.right_indent = Pt(fitted.sign_widths[c] - hanging)
+
+
+def _decorate(box: _Cell, width: float, rules: dict[str, int], tinted: bool) -> None:
+    box.width = Pt(width)
+    properties = box._tc.get_or_add_tcPr()
+    if rules:
+        borders = _element("tcBorders")
+        borders.extend(_element(side, val="single", sz=size) for side, size in rules.items())
+        properties.append(borders)
+    if tinted:
+        properties.append(_element("shd", val="clear", fill=HIGHLIGHT_TINT[1:]))
+
+
+def _ems(text: str) -> float:
+    """A generous estimate for bold Arial, which need not be installed here."""
+    return sum(map(_letter_ems, text))
+
+
+def _letter_ems(letter: str) -> float:
+    if letter in "MWm%@—" or unicodedata.east_asian_width(letter) in "WF":
+        return 1.0
+    if letter in " .,:;()-*fijlrtI":
+        return 0.39
+    return 0.78 if letter.isupper() else 0.56 if letter in "0123456789†‡" else 0.62
