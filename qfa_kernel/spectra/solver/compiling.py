@@ -33,22 +33,23 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Read on import, so that it describes the code in memory even if the files change later.
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]
 # The kernels allocate nothing, so they can do without numba's costly reference counting.
-_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_njit: Any = numba.njit
 
 
 def step(function: Function) -> Function:
     """A piece of a kernel, which only compiled code can call."""
-    return numba.njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
+    return _njit(function, no_cpython_wrapper=True, forceinline=True, **_OPTIONS)
 
 
 def routine(function: Function) -> Function:
     """Like `step`, but too large to copy into each caller."""
-    return numba.njit(function, no_cpython_wrapper=True, **_OPTIONS)
+    return _njit(function, no_cpython_wrapper=True, **_OPTIONS)
 
 
 def kernel(function: Function) -> Function:
     """An entry point, cached on disk together with all that it calls."""
-    dispatcher = numba.njit(function, nogil=True, **_OPTIONS)
+    dispatcher = _njit(function, nogil=True, **_OPTIONS)
     dispatcher._cache = _KernelCache(function.__name__)
     return dispatcher
 
@@ -72,7 +73,7 @@ class _KernelCache(NullCache):
             return None
         return CompileResult._rebuild(target_context, *pickle.loads(payload))
 
-    def save_overload(self, sig: Any, data: CompileResult) -> None:
+    def save_overload(self, sig: Any, data: Any) -> None:
         payload = serialize.dumps(data._reduce())
         path = self._path(sig, data.target_context)
         with suppress(OSError, QfaError):

@@ -29,9 +29,7 @@ def solve_frequencies(
         values[inner], fits[inner] = _solve_inner(x, numbers[inner], levels)
     with np.errstate(over="ignore", under="ignore"):
         if options.kind == 1:
-            # The transform is n/2·(A - iB), but n·A at frequency 1/2.
-            factor = np.where(2 * numbers == n, n, n / 4)[:, None]
-            values = np.ldexp(factor * (fits[..., 1] ** 2 + fits[..., 2] ** 2), units.exponent)
+            values = np.ldexp(n / 4 * (fits[..., 1] ** 2 + fits[..., 2] ** 2), units.exponent)
         values = np.ldexp(values, units.exponent)
         fits[..., 0] += units.centre
         fits = np.ldexp(fits, units.exponent)
