@@ -21,7 +21,7 @@ _FEWEST_PER_PARAMETER = 4
 _WORKABLE_SPREAD = (1e-60, 1e60)  # a0 holds up to the fourth power of it.
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit:
     """Parameters and the likelihood are in the data's own units."""
 

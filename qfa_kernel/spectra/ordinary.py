@@ -6,16 +6,16 @@ from numpy.typing import ArrayLike
 from qfa_kernel.arrays import FloatArray
 from qfa_kernel.errors import QfaError
 
+_DIRECT_LAGS = 64  # Up to here, plain sums beat the FFT.
+
 
 def autocorrelation(x: ArrayLike, max_lag: int) -> FloatArray:
     """Sample autocorrelations at lags 0..max_lag, or 0..n-1 if the series is shorter.
 
     A constant series has none, and gives 0 at every lag after the first.
     """
-    if max_lag < 0:
-        raise QfaError(f"The largest lag cannot be negative, but it is {max_lag}.")
     centred = _centred(x)
-    covariances = cross_covariance(centred, centred)[: min(max_lag + 1, len(centred))]
+    covariances = cross_covariance(centred, centred, max_lag)
     correlations = covariances / (covariances[0] or 1.0)
     correlations[0] = 1.0
     return correlations
@@ -32,15 +32,17 @@ def ordinary_periodogram(x: ArrayLike) -> tuple[FloatArray, FloatArray]:
     return k / len(centred), power / (power.sum() or 1.0)
 
 
-def cross_covariance(u: FloatArray, v: FloatArray) -> FloatArray:
-    """Σ u[t + lag] v[t] / n down the first axis, for series that are already centred.
-
-    Index the result by the lag, which may be negative: -n < lag < n.
-    """
+def cross_covariance(u: FloatArray, v: FloatArray, max_lag: int) -> FloatArray:
+    """Σ u[t + lag] v[t] / n down the first axis of centred series, at lags 0..max_lag below n."""
+    if max_lag < 0:
+        raise QfaError(f"The largest lag cannot be negative, but it is {max_lag}.")
     n = len(u)
-    size = 1 << (2 * n - 1).bit_length()  # No wrap-around, and a length that FFTs like.
+    count = min(max_lag + 1, n)
+    if count <= _DIRECT_LAGS:
+        return np.array([np.einsum("t...,t...", u[lag:], v[: n - lag]) for lag in range(count)]) / n
+    size = 1 << (n + count).bit_length()  # No wrap-around, and a length that FFTs like.
     product = np.fft.rfft(u, size, axis=0) * np.fft.rfft(v, size, axis=0).conj()
-    return np.fft.irfft(product, size, axis=0) / n
+    return np.fft.irfft(product, size, axis=0)[:count] / n
 
 
 def _centred(x: ArrayLike) -> FloatArray:

@@ -11,7 +11,9 @@ from qfa_kernel.spectra.ordinary import autocorrelation, ordinary_periodogram
 @pytest.mark.parametrize("scale", [1e-200, 1, 1e200])
 def test_agrees_with_statsmodels_and_scipy(n, scale):
     x = np.random.default_rng(n).normal(size=n).cumsum()
-    assert autocorrelation(x * scale, 20) == pytest.approx(acf(x, nlags=min(20, n - 1), fft=False))
+    for lags in (20, 200):
+        expected = acf(x, nlags=min(lags, n - 1), fft=False)
+        assert autocorrelation(x * scale, lags) == pytest.approx(expected)
     frequencies, values = ordinary_periodogram(x * scale)
     expected_frequencies, expected = (a[1 : (n + 1) // 2] for a in periodogram(x))
     assert frequencies == pytest.approx(expected_frequencies)
