@@ -1,0 +1,203 @@
+"""The controls that override each guess about a file."""
+
+from typing import Any
+
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QSpinBox, QWidget
+
+from qfa_kernel.series.importing import (
+    CHOICES,
+    EACH_TICKER,
+    NO_DATES,
+    ONE_SERIES,
+    ImportOptions,
+    Preview,
+)
+
+_ENCODINGS = {
+    "utf-8": "Unicode (UTF-8)",
+    "utf-16": "Unicode (UTF-16)",
+    "cp1252": "Western European",
+    "mac_roman": "Western European (Mac)",
+    "cp850": "Western European (DOS)",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "koi8_r": "Cyrillic (KOI8)",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp1257": "Baltic",
+    "cp874": "Thai",
+    "gb18030": "Simplified Chinese",
+    "big5": "Traditional Chinese",
+    "cp932": "Japanese",
+    "cp949": "Korean",
+}
+_LISTED = CHOICES | {
+    "encoding": _ENCODINGS,
+    "separator": CHOICES["separator"] | {":": "Colon", "~": "Tilde"},
+    "date_column": {NO_DATES: "No dates"},
+    "ticker": {EACH_TICKER: "One column for each", ONE_SERIES: "All one series"},
+}
+_COUNTS = {"header_rows": 0, "first_row": 1, "last_row": 1}  # each with its smallest value
+_FAULTS = "Faults in the file"
+# Section, then each option's label and tooltip.
+_SECTIONS = {
+    "Layout": {
+        "sheet": ("&Sheet", "The sheet of the workbook that holds the data."),
+        "encoding": ("&Encoding", "How letters are stored. Change it if names look garbled."),
+        "separator": ("Se&parator", "What stands between the cells of a row."),
+        "header_rows": ("&Heading rows", "How many rows of column names stand above the data."),
+        "first_row": ("&First data row", "The row where the data start, below the headings."),
+        "last_row": ("&Last data row", "The row where the data end, above any totals or notes."),
+    },
+    "Dates and numbers": {
+        "date_column": ("&Dates in", "The column that says when each row was observed."),
+        "date_order": (
+            "Date &order",
+            "Whether a date such as 03/04/05 starts with the day, the month or the year.",
+        ),
+        "row_order": (
+            "Ro&w order",
+            "Without dates: whether the first row is the oldest or the newest.",
+        ),
+        "decimal": ("Deci&mal mark", "Whether 1,234 is about a thousand or about one."),
+        "ticker": ("Tic&ker", "Which series to read, when the table stacks several."),
+    },
+    _FAULTS: {
+        "duplicates": ("Repeated d&ates", "What to keep when several rows have the same date."),
+        "stray_text": (
+            "Stray te&xt",
+            "What to do with cells of a number column that are not numbers.",
+        ),
+        "bad_dates": ("&Bad dates", "What to do with rows whose date cannot be read."),
+        "uneven_rows": (
+            "&Uneven rows",
+            "What to do with rows that have too many or too few cells.",
+        ),
+        "missing_codes": (
+            "Codes l&ike -999",
+            "What to do with numbers that may stand for a missing value.",
+        ),
+    },
+}
+
+
+class ChoiceBox(QComboBox):
+    """A list that the wheel scrolls past, since a changed choice would go unnoticed."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(18)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def offer(self, items: dict[Any, str], current: Any) -> None:
+        self.clear()
+        for value, label in items.items():
+            self.addItem(label, value)
+        self.setCurrentIndex(list(items).index(current) if current in items else -1)
+
+
+class _CountBox(QSpinBox):
+    """Its lowest value stands for "automatic", and stepping up starts from the guess."""
+
+    def __init__(self, smallest: int) -> None:
+        super().__init__()
+        self.guess: int | None = None
+        self.setRange(smallest - 1, 99_999_999)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()
+
+    def chosen(self) -> int | None:
+        return None if self.value() == self.minimum() else self.value()
+
+    def stepEnabled(self) -> QSpinBox.StepEnabledFlag:
+        return self.StepEnabledFlag.StepUpEnabled | self.StepEnabledFlag.StepDownEnabled
+
+    def stepBy(self, steps: int) -> None:
+        if self.chosen() is None and self.guess is not None:
+            self.setValue(self.guess + steps)
+        else:
+            super().stepBy(steps)
+
+
+def describe(control: QWidget, label: str, tooltip: str) -> None:
+    control.setAccessibleName(label.replace("&", ""))
+    control.setToolTip(tooltip)
+
+
+class OptionsForm(QWidget):
+    chosen = Signal(str, object)  # an option, and its value or None
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.controls: dict[str, ChoiceBox | _CountBox] = {}
+        self._form = QFormLayout(self)
+        self._form.setContentsMargins(0, 0, 8, 0)
+        self._form.setVerticalSpacing(4)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for title, section in _SECTIONS.items():
+            self._form.addRow(QLabel(f"<b>{title}</b>"))
+            for option, (label, tooltip) in section.items():
+                control = self.controls[option] = self._control(option)
+                describe(control, label, tooltip)
+                self._form.addRow(label, control)
+
+    def _control(self, option: str) -> ChoiceBox | _CountBox:
+        if option in _COUNTS:
+            count = _CountBox(_COUNTS[option])
+            count.valueChanged.connect(lambda: self.chosen.emit(option, count.chosen()))
+            return count
+        box = ChoiceBox()
+        box.activated.connect(lambda: self.chosen.emit(option, box.currentData()))
+        return box
+
+    def show_options(self, options: ImportOptions, preview: Preview) -> None:
+        for option, control in self.controls.items():
+            given, guess = getattr(options, option), getattr(preview.understood, option)
+            guess = guess if given is None else None
+            with QSignalBlocker(control):
+                if isinstance(control, _CountBox):
+                    control.guess = guess
+                    control.setSpecialValueText(_automatic(guess))
+                    control.setValue(control.minimum() if given is None else given)
+                    continue
+                labels = _LISTED.get(option, {}) | {n: n for n in preview.choices.get(option, ())}
+                automatic = _automatic(labels.get(guess or "", guess))
+                first = "Ask me" if option in _SECTIONS[_FAULTS] else automatic
+                items = dict([(None, first), *labels.items()])
+                control.offer(items if given in items else items | {given: given}, given)
+        for option, applies in _applicable(options, preview).items():
+            self._form.setRowVisible(
+                self.controls[option], applies or getattr(options, option) is not None
+            )
+
+
+def _automatic(guess: object) -> str:
+    return "Automatic" if guess in (None, "") else f"{guess} (automatic)"
+
+
+def _applicable(options: ImportOptions, preview: Preview) -> dict[str, bool]:
+    """Controls that would do nothing for this file are hidden."""
+    understood = preview.understood
+    is_workbook = "sheet" in preview.choices
+    is_undated = understood.date_column == NO_DATES
+    return {
+        "sheet": is_workbook,
+        "encoding": understood.encoding is not None,
+        "separator": understood.separator is not None,
+        "ticker": "ticker" in preview.choices,
+        "date_order": not is_undated,
+        "duplicates": not is_undated,
+        "bad_dates": not is_undated,
+        "row_order": is_undated or options.duplicates == "undated",
+    }

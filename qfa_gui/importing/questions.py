@@ -1,0 +1,120 @@
+"""The open questions about a file, and why it could not be read."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import (
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QPushButton,
+    QStyle,
+    QVBoxLayout,
+    QWidget,
+)
+
+from qfa_gui.importing.options_form import ChoiceBox, describe
+from qfa_kernel.series.importing import Question
+
+_MOST_BUTTONS = 4
+
+
+def plain_label(text: str = "") -> QLabel:
+    label = QLabel()
+    label.setTextFormat(Qt.TextFormat.PlainText)
+    label.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+    label.setWordWrap(True)
+    label.setText(text)
+    return label
+
+
+class QuestionCard(QFrame):
+    """One question at a time, since an answer often settles or changes the next."""
+
+    answered = Signal(str, object)  # an option and its value
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setFrameShape(QFrame.Shape.Box)
+        self.setLineWidth(2)
+        self.setForegroundRole(QPalette.ColorRole.Highlight)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.title, self.text, self._icon = plain_label(), plain_label(), QLabel()
+        self.answers: list[QWidget] = []
+        font = self.title.font()
+        font.setBold(True)
+        self.title.setFont(font)
+        self._answer_row = QHBoxLayout()
+        self._answer_row.addStretch()
+        words = QVBoxLayout()
+        for label in (self.title, self.text):
+            label.setForegroundRole(QPalette.ColorRole.Text)
+            words.addWidget(label)
+        words.addLayout(self._answer_row)
+        layout = QHBoxLayout(self)
+        layout.addWidget(self._icon, alignment=Qt.AlignmentFlag.AlignTop)
+        layout.addLayout(words, 1)
+        self.hide()
+
+    def show_failure(self, message: str) -> None:
+        self._present(
+            "This cannot be read yet", message, QStyle.StandardPixmap.SP_MessageBoxWarning
+        )
+
+    def show_questions(self, questions: tuple[Question, ...]) -> None:
+        if not questions:
+            self.hide()
+            return
+        question = questions[0]
+        title = (
+            "One question" if len(questions) == 1 else f"The first of {len(questions)} questions"
+        )
+        self._present(title, question.text, QStyle.StandardPixmap.SP_MessageBoxQuestion)
+        self.answers = (
+            self._buttons(question)
+            if len(question.answers) <= _MOST_BUTTONS
+            else [self._list(question)]
+        )
+        for place, control in enumerate(self.answers):
+            self._answer_row.insertWidget(place, control)
+            control.show()
+        self.answers[0].setFocus()
+
+    def _present(self, title: str, text: str, icon: QStyle.StandardPixmap) -> None:
+        for control in self.answers:
+            control.hide()
+            control.deleteLater()
+        self.answers = []
+        self.title.setText(title)
+        self.text.setText(text)
+        self.setAccessibleName(title)
+        self.setAccessibleDescription(text)
+        self._icon.setPixmap(self.style().standardIcon(icon).pixmap(32))
+        self.show()
+
+    def _buttons(self, question: Question) -> list[QWidget]:
+        buttons: list[QWidget] = []
+        for answer in question.answers:
+            label = self.fontMetrics().elidedText(answer.label, Qt.TextElideMode.ElideRight, 330)
+            button = QPushButton(label.replace("&", "&&"))
+            button.setAutoDefault(False)  # Enter must not answer a question unread
+            button.setAccessibleName(answer.label)
+            button.setToolTip("Read the file this way. You can change it later, on the left.")
+            button.clicked.connect(partial(self._answer, question.option, answer.value))
+            buttons.append(button)
+        return buttons
+
+    def _list(self, question: Question) -> ChoiceBox:
+        box = ChoiceBox()
+        box.setPlaceholderText("Choose…")
+        box.offer({answer.value: answer.label for answer in question.answers}, None)
+        describe(
+            box, "Answer", "Choose how to read the file. You can change it later, on the left."
+        )
+        box.activated.connect(lambda: self._answer(question.option, box.currentData()))
+        return box
+
+    def _answer(self, option: str, value: object) -> None:
+        self.answered.emit(option, value)
