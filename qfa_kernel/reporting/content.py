@@ -11,6 +11,8 @@ from typing import Literal
 
 from qfa_kernel.arrays import FloatArray
 
+_SHORT_TEXT = 20  # such as "< 0.001" or "fixed", which can stand among numbers
+
 
 @dataclass(frozen=True)
 class Column:
@@ -43,7 +45,7 @@ class Cell:
         if isinstance(self.value, Integral) and column.number_format.endswith("g"):
             return str(self.value)  # a count is never rounded
         try:
-            return format(self.value, column.number_format)
+            return format(self.value + 0, column.number_format)  # adding 0 turns -0.0 into 0.0
         except ValueError:  # a fraction in a column of whole numbers
             return format(self.value, "g")
 
@@ -59,8 +61,10 @@ class Table:
     notes: tuple[str, ...] = ()
 
     def is_numeric(self, column: int) -> bool:
-        """Whether a column holds numbers, and so is aligned to the right."""
-        return any(not isinstance(row[column].value, str | None) for row in self.rows)
+        """Whether a column holds numbers and no prose, and so is aligned to the right."""
+        values = [row[column].value for row in self.rows if row[column].value is not None]
+        texts = [value for value in values if isinstance(value, str)]
+        return len(texts) < len(values) and all(len(text) <= _SHORT_TEXT for text in texts)
 
 
 # What a mark means. The renderer picks the colour, to suit its background.

@@ -11,7 +11,7 @@ from qfa_kernel.reporting.content import ColourMap, Image, Role
 # Blue against orange, as in Okabe and Ito's palette, survives the common kinds of colour blindness.
 ON_LIGHT: dict[Role, str] = {
     "data": "#1b4f8a",
-    "model": "#e08a00",
+    "model": "#d17d00",
     "accent": "#c2255c",
     "muted": "#7a828e",
 }
@@ -61,6 +61,11 @@ def colour_limits(image: Image) -> tuple[float, float]:
     if not np.isfinite([low, high]).all():
         return 0.0, 1.0
     return (low, high) if high > low else (low, low + (abs(low) or 1.0))
+
+
+def speck_colour(image: Image) -> str:
+    """For a contour so broken that there is room for one thin line only."""
+    return "white" if image.colours == "sequential" else "black"
 
 
 def shade(image: Image, values: FloatArray) -> NDArray[np.uint8]:

@@ -1,6 +1,7 @@
 """Drawing a figure for print with Matplotlib. Lengths are in points."""
 
 import io
+import logging
 import threading
 import warnings
 from functools import cache
@@ -21,7 +22,13 @@ from matplotlib.transforms import Affine2D
 
 from qfa_kernel.reporting.content import Band, Box, Figure, Image, Line, Panel, Rule
 from qfa_kernel.reporting.writers import layout
-from qfa_kernel.reporting.writers.colours import BAND_OPACITY, ON_LIGHT, colour_limits, colour_table
+from qfa_kernel.reporting.writers.colours import (
+    BAND_OPACITY,
+    ON_LIGHT,
+    colour_limits,
+    colour_table,
+    speck_colour,
+)
 from qfa_kernel.reporting.writers.fonts import fonts_for
 from qfa_kernel.reporting.writers.geometry import (
     Mark,
@@ -64,12 +71,16 @@ _STYLE = {
 }
 # Matplotlib reads some settings only from its global table: they are set to draw, then put back.
 _STYLE_LOCK = threading.Lock()
+# Many fallback fonts have no bold face, which is nothing that a user could mend.
+logging.getLogger("matplotlib.font_manager").addFilter(
+    lambda record: "Failed to find font weight" not in record.getMessage()
+)
 
 
 def page_size(figure: Figure) -> tuple[float, float]:
     """The width and height of the drawing, without its title."""
     heights = figure.heights() or (1.0,)
-    height = max(75 + 140 * len(heights), 100 * sum(heights) / min(heights))
+    height = max(75 + 140 * len(heights), 92 * sum(heights) / min(heights))
     return _WIDTH, min(height, _TALLEST)
 
 
@@ -120,8 +131,8 @@ class _Drawing:
         )
         inner = Rect(_MARGIN, top, width - 2 * _MARGIN, height - _MARGIN)
         if titled:
-            place = Rect(2 * _MARGIN, _MARGIN, inner.width - _MARGIN, 1.4 * _LINE)
-            self._write(figure.title, place, "left", bold=True, size=_TYPE + 2)
+            banner = Rect(2 * _MARGIN, _MARGIN, inner.width - _MARGIN, 1.4 * _LINE)
+            self._write(figure.title, banner, "left", bold=True, size=_TYPE + 2)
         spans = panel_limits(figure)
         lettering = Lettering(_LINE, cache(_text_width), lambda text: _text_width(text, True))
         places = layout.lay_out(figure, spans, inner, lettering)
@@ -279,7 +290,8 @@ def _draw_image(axes: Axes, image: Image, x: Span, y: Span, dots: list[int]) -> 
     axes.imshow(pixels, extent=(*x, *y), origin="lower", aspect="auto", interpolation="none")
     outline = list(cells.outline().reshape(-1, 2, 2))
     specks = len(outline) > 3000
-    for colour, width in [("black", 0.25)] if specks else [("black", 1.3), ("white", 0.5)]:
+    strokes = [(speck_colour(image), 0.25)] if specks else [("black", 1.3), ("white", 0.5)]
+    for colour, width in strokes:
         lines = LineCollection(outline, colors=colour, linewidths=width, capstyle="projecting")
         lines.set_rasterized(specks)
         axes.add_collection(lines, autolim=False)

@@ -114,7 +114,15 @@ def thin_band(band: Band, span: Span, columns: int) -> tuple[FloatArray, FloatAr
     """A band's (along, low, high), with no more detail than `columns` can show."""
     along, low = thin_line(band.along, band.low, span, columns)
     _, high = thin_line(band.along, band.high, span, columns)
-    return along, low, high
+    if len(along) <= columns:
+        return along, low, high
+    # Thinned edges zigzag between their extremes; the band covers the outer ones.
+    pairs = np.arange(0, len(along), 2)
+    return (
+        np.append(along[pairs[:-1]], along[-1]),
+        np.fmin.reduceat(np.fmin(low, high), pairs),
+        np.fmax.reduceat(np.fmax(low, high), pairs),
+    )
 
 
 @dataclass(frozen=True, eq=False)

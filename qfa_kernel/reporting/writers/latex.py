@@ -4,10 +4,12 @@ import re
 import unicodedata
 
 from qfa_kernel.reporting.content import Cell, Column, Table
+from qfa_kernel.reporting.writers.outline import fit_table
 from qfa_kernel.reporting.writers.text import one_line
 
 _ROWS_ON_A_PAGE = 40
-_CHARACTERS_ON_A_LINE = 72
+_CHARACTERS_ON_A_LINE = 58
+_WIDEST_PART = 345  # points, the article class's line
 _WRAP_BEYOND = 40
 
 _GREEK = {
@@ -53,42 +55,75 @@ _ESCAPES = str.maketrans(
 
 def table_latex(table: Table) -> str:
     """A float to \\input into a paper; a table too long for one page becomes a longtable."""
-    lengths = [
-        max([len(column.heading), *(len(row[i].text(column)) for row in table.rows)])
-        for i, column in enumerate(table.columns)
-    ]
-    layout = "".join(
-        "r" if table.is_numeric(i) else r"p{0.4\linewidth}" if length > _WRAP_BEYOND else "l"
-        for i, length in enumerate(lengths)
-    )
-    head = [r"\toprule", _row([_escape(column.heading) for column in table.columns]), r"\midrule"]
-    body = [
-        _row([_cell(cell, column) for cell, column in zip(row, table.columns, strict=True)])
-        for row in table.rows
-    ]
     caption = rf"\caption{{{_escape(table.title)}}}"
     notes = [rf"\par\noindent{{\footnotesize {_escape(note)}\par}}" for note in table.notes]
-    wide = sum(min(length, _WRAP_BEYOND) + 2 for length in lengths) > _CHARACTERS_ON_A_LINE
-    if len(body) > _ROWS_ON_A_PAGE:
-        packages = "booktabs,longtable"
-        lines = [
-            r"\begingroup" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if wide else ""),
-            rf"\begin{{longtable}}{{{layout}}}",
-            caption + r" \\",
-            *[*head, r"\endfirsthead", *head, r"\endhead", r"\bottomrule", r"\endfoot"],
-            *[*body, r"\end{longtable}", r"\endgroup", *notes],
-        ]
+    parts = [part.table for part in fit_table(table, _WIDEST_PART, lambda text: len(text) / 2)]
+    if len(table.rows) * len(parts) > _ROWS_ON_A_PAGE:
+        lines = [r"% Needs \usepackage{booktabs,longtable}, and two runs to line up the columns."]
+        lines += _longtable(parts[0], caption)
+        for part in parts[1:]:
+            lines += [r"\addtocounter{table}{-1}", *_longtable(part, r"\caption[]{Continued}")]
+        lines += notes
     else:
-        packages = "booktabs,graphicx" if wide else "booktabs"
-        grid = [rf"\begin{{tabular}}{{{layout}}}", *head, *body, r"\bottomrule", r"\end{tabular}"]
-        if wide:
-            grid = [r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%", *grid, "}"]
-        lines = [r"\begin{table}[htbp]", r"\centering", caption, r"\smallskip", *grid]
-        lines += [r"\par\smallskip\raggedright", *notes, r"\end{table}"]
-    text = "\n".join([rf"% Needs \usepackage{{{packages}}}", *lines, ""])
+        packages = "booktabs,graphicx" if any(map(_is_wide, parts)) else "booktabs"
+        lines = [
+            rf"% Needs \usepackage{{{packages}}}",
+            r"\begin{table}[htbp]",
+            r"\centering",
+            caption,
+        ]
+        lines += [line for part in parts for line in (r"\smallskip", *_tabular(part), r"\par")]
+        lines += [r"\smallskip\raggedright", *notes, r"\end{table}"]
+    text = "\n".join([*lines, ""])
     if re.search("[\u0250-\u1fff\u2100-\U0010ffff]", text):
         text = "% Has non-Latin letters: use XeLaTeX or LuaLaTeX and a font that has them.\n" + text
     return text
+
+
+def _tabular(table: Table) -> list[str]:
+    lines = [rf"\begin{{tabular}}{{{_layout(table)}}}", *_head(table), *_body(table)]
+    lines += [r"\bottomrule", r"\end{tabular}"]
+    if _is_wide(table):
+        return [r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%", *lines, "}"]
+    return lines
+
+
+def _longtable(table: Table, caption: str) -> list[str]:
+    return [
+        r"\begingroup" + (r"\footnotesize\setlength{\tabcolsep}{4pt}" if _is_wide(table) else ""),
+        rf"\begin{{longtable}}{{{_layout(table)}}}",
+        caption + r" \\",
+        *[*_head(table), r"\endfirsthead", *_head(table), r"\endhead", r"\bottomrule", r"\endfoot"],
+        *_body(table),
+        r"\end{longtable}",
+        r"\endgroup",
+    ]
+
+
+def _lengths(table: Table) -> list[int]:
+    return [
+        max([len(column.heading), *(len(row[i].text(column)) for row in table.rows)])
+        for i, column in enumerate(table.columns)
+    ]
+
+
+def _is_wide(table: Table) -> bool:
+    return sum(min(length, _WRAP_BEYOND) + 2 for length in _lengths(table)) > _CHARACTERS_ON_A_LINE
+
+
+def _layout(table: Table) -> str:
+    return "".join(
+        "r" if table.is_numeric(i) else r"p{0.5\linewidth}" if length > _WRAP_BEYOND else "l"
+        for i, length in enumerate(_lengths(table))
+    )
+
+
+def _head(table: Table) -> list[str]:
+    return [r"\toprule", _row([_escape(column.heading) for column in table.columns]), r"\midrule"]
+
+
+def _body(table: Table) -> list[str]:
+    return [_row(list(map(_cell, row, table.columns))) for row in table.rows]
 
 
 def _escape(text: str) -> str:

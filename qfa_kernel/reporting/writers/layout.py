@@ -135,7 +135,7 @@ class _Slot:
         return line * (1 + 2.5 * _GAP if self.panel.title else 0.6)
 
     def below(self) -> float:
-        return self.lettering.line * (TICK_LABEL + (2.1 if self.panel.x.label else 1.1))
+        return self.lettering.line * (TICK_LABEL + (2.3 if self.panel.x.label else 1.2))
 
     def _legend(self) -> list[tuple[Mark, Rect]]:
         """To the right of the title if all of it fits there, else on lines below."""
@@ -168,7 +168,8 @@ class _Slot:
             left, top if place.legend else area.top - 1.4 * line, cell.right - left, line
         )
         left, width = _centred(lettering.width(panel.x.label), area[::2], cell[::2])
-        place.x_label = Rect(left, area.bottom + (TICK_LABEL + 1) * line, width, line)
+        if panel.x.label:
+            place.x_label = Rect(left, area.bottom + (TICK_LABEL + 1) * line, width, line)
         if self.names_y:
             place.y_label = self._upright_label(panel.y.label, cell.left + _GAP * line)
         if panel.image:

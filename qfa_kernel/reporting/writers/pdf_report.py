@@ -86,7 +86,7 @@ def _block(block: Block, label: str, heading: _Flow) -> _Flow:
         case Figure():
             width, height = page_size(block)
             png = io.BytesIO(render(block, "png", titled=False))
-            image = platypus.Image(png, _TEXT_WIDTH, height * _TEXT_WIDTH / width, mask=None)
+            image = platypus.Image(png, _TEXT_WIDTH, height * _TEXT_WIDTH / width)
             text = _text(caption(block), 9, label=label, spaceBefore=3, spaceAfter=12)
             return [platypus.KeepTogether([*heading, image, text])]
         case Table():

@@ -56,7 +56,7 @@ def report_word(document: Document) -> bytes:
             case str():
                 word.add_heading(printable(block))
             case Paragraph():
-                word.add_paragraph().add_run(printable(block.text)).bold = block.strong or None
+                word.add_paragraph().add_run(printable(block.text)).bold = bool(block.strong)
             case Table():
                 _add_table(word, block, label)
             case Figure():
@@ -157,7 +157,7 @@ def _add_grid(word: WordDocument, fitted: FittedTable) -> None:
             rules["bottom"] = _HEAVY
         for c, (box, column) in enumerate(zip(row.cells, table.columns, strict=True)):
             cell = table.rows[r - 1][c] if r else None
-            highlighted = cell is not None and cell.highlighted
+            highlighted = bool(cell and cell.highlighted)
             _decorate(box, fitted.widths[c], rules, highlighted)
             paragraph = box.paragraphs[0]
             paragraph._p.style = style_id  # by name, python-docx would search the styles each time
