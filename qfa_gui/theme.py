@@ -100,6 +100,8 @@ QStatusBar::item { border: none; }
 QTableView#results { border: none; border-top: 2px solid @secondary_text;
     border-bottom: 2px solid @secondary_text; }
 QTableView#results:focus { border-color: @primary; }
+QTableView#results QHeaderView::up-arrow, QTableView#results QHeaderView::down-arrow {
+    image: none; width: 0; }
 QTableView#results QHeaderView { background: @base; }
 QTableView#results QHeaderView::section { background: @base; border: none;
     border-bottom: 1px solid @secondary_text; padding: 3px 4px; }
@@ -116,6 +118,7 @@ class Theme(QObject):
         self.dark = self._wants_dark()
         self._desk_font = QFont(application.font())
         self._application = application
+        application.setAttribute(Qt.ApplicationAttribute.AA_UseStyleSheetPropagationInWidgetStyles)
         application.setStyle("Fusion")
         application.styleHints().colorSchemeChanged.connect(self._follow_scheme)
         self._apply()

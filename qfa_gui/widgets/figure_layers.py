@@ -15,12 +15,13 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen
 from qfa_gui.theme import theme
 from qfa_kernel.arrays import FloatArray
 from qfa_kernel.reporting.content import Band, Box, Image, Layer, Line, Rule
-from qfa_kernel.reporting.writers.colours import BAND_OPACITY
+from qfa_kernel.reporting.writers.colours import BAND_OPACITY, speck_colour
 from qfa_kernel.reporting.writers.geometry import Mark, Span, thin_band, thin_image, thin_line
 
 _WIDTHS = {"solid": 1.4, "thick": 2.4, "dashed": 1.5, "steps": 1.7, "stems": 1.6, "points": 5.0}
 # Pixels of ink. Past the first, joining a wide line is slow; past the second, any wide line is.
 _JOINED_INK, _WIDE_INK = 4000, 60_000
+_BAND_PIECE = 100  # points
 _FAR = 1e6
 
 
@@ -138,7 +139,7 @@ def _paint_line(painter: QPainter, frame: Frame, line: Line) -> None:
             x, y = np.repeat(x, 2)[1:], np.repeat(y, 2)[:-1]
         segments = np.column_stack([x[:-1], y[:-1], x[1:], y[1:]])
     visible = np.clip(segments, 0, [frame.width, frame.height] * 2)
-    ink = np.nansum(np.abs(visible[:, 2:] - visible[:, :2]))
+    ink = float(np.nansum(np.abs(visible[:, 2:] - visible[:, :2])))
     if line.style == "dashed":
         pen.setDashPattern([4, 2.5])
     if ink > _JOINED_INK and line.style != "thick":
@@ -174,15 +175,17 @@ def _paint_points(painter: QPainter, pen: QPen, frame: Frame, line: Line) -> Non
 
 def _paint_band(painter: QPainter, frame: Frame, band: Band) -> None:
     span, length = (frame.y, frame.height) if band.sideways else (frame.x, frame.width)
-    along, low, high = thin_band(band, span, max(int(length) // 2, 1))
+    along, low, high = thin_band(band, span, max(int(length), 1))
     colour = theme().colour(band.role)
     colour.setAlphaF(BAND_OPACITY)
     known = np.flatnonzero(np.isfinite(along + low + high))
-    painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(known) < 300)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(known) <= _BAND_PIECE)
     for run in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
-        if len(run) > 1:
-            x = np.concatenate([along[run], along[run[::-1]]])
-            y = np.concatenate([low[run], high[run[::-1]]])
+        # Qt fills many small shapes far faster than one large, jagged one.
+        for start in range(0, len(run) - 1, _BAND_PIECE):
+            piece = run[start : start + _BAND_PIECE + 1]
+            x = np.concatenate([along[piece], along[piece[::-1]]])
+            y = np.concatenate([low[piece], high[piece[::-1]]])
             if band.sideways:
                 x, y = y, x
             painter.fillPath(pg.arrayToQPath(frame.across(x), frame.down(y)), colour)
@@ -200,10 +203,10 @@ def _paint_image(painter: QPainter, frame: Frame, image: Image) -> None:
     outline = cells.outline()
     outline[:, 0::2] = frame.across(outline[:, 0::2])
     outline[:, 1::2] = frame.down(outline[:, 1::2])
-    # White on black shows on any colour. Among thousands of specks there is room for one only.
+    # White on black shows on any colour.
     if len(outline) < 3000:
         for pen in (_pen(QColor("black"), 3.0), _pen(QColor("white"), 1.0)):
             pen.setCapStyle(Qt.PenCapStyle.SquareCap)
             _draw_segments(painter, pen, outline)
     else:
-        _draw_segments(painter, QPen(QColor("black"), 0), outline)
+        _draw_segments(painter, QPen(QColor(speck_colour(image)), 0), outline)

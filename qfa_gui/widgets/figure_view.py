@@ -1,12 +1,15 @@
 """A figure on screen, with its title and Export menu. Panels are numbered in reading order."""
 
-from PySide6.QtCore import QPoint, QSize, Signal
+from PySide6.QtCore import QPoint, QSize, Qt, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from qfa_gui.theme import theme
 from qfa_gui.widgets.export_card import ExportCard, plain_tooltip
 from qfa_gui.widgets.figure_controls import InteractiveCanvas
 from qfa_kernel.reporting.content import Figure
 from qfa_kernel.reporting.writers.geometry import Span
+from qfa_kernel.reporting.writers.text import one_line
 
 
 class FigureView(ExportCard):
@@ -29,6 +32,7 @@ class FigureView(ExportCard):
         self._add_action("&Save as…", "Save as a PNG, SVG, PDF or CSV file", self._request_save)
         self.menu.addSeparator()
         self._add_action("&Reset zoom", "Or double-click the figure, or press 0", self.reset_zoom)
+        theme().changed.connect(self._fit_title)
         self._canvas.hovered.connect(self.hovered)
         self._canvas.clicked.connect(self.clicked)
         self._canvas.region_dragged.connect(self.region_dragged)
@@ -38,6 +42,7 @@ class FigureView(ExportCard):
         self.figure = figure
         title, caption = (figure.title, figure.caption) if figure else ("", "")
         self._set_heading(title if figure else None, caption)
+        self._fit_title()
         self.title_label.setToolTip(plain_tooltip(f"{title}\n{caption}".strip()))
         self._canvas.setAccessibleName(title)
         self._canvas.setAccessibleDescription(caption)
@@ -63,6 +68,16 @@ class FigureView(ExportCard):
     def view_range(self, panel: int) -> tuple[Span, Span]:
         frame = self._canvas.plots[panel].frame
         return frame.x, frame.y
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit_title()
+
+    def _fit_title(self) -> None:
+        margins = self.body.contentsMargins()
+        room = self.width() - self.export_button.sizeHint().width() - 3 * margins.left()
+        title = one_line(self.figure.title) if self.figure else ""
+        metrics = self.title_label.fontMetrics()
+        self.title_label.setText(metrics.elidedText(title, Qt.TextElideMode.ElideRight, room))
 
     def sizeHint(self) -> QSize:
         return self._size_in_lines(20, 13)

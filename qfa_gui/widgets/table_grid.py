@@ -118,9 +118,6 @@ class TableGrid(QTableView):
         """Use spare width for gaps; when short of it wrap headings, cut long text, then scroll."""
         long = len(self.rows.order) > _ROWS_WITHOUT_SCROLLING
         policy = Qt.ScrollBarPolicy
-        self.setVerticalScrollBarPolicy(
-            policy.ScrollBarAsNeeded if long else policy.ScrollBarAlwaysOff
-        )
         room = self.width() - 2 - (self.verticalScrollBar().sizeHint().width() if long else 0)
         headings = [one_line(column.heading) for column in self.rows.table.columns]
         widths = self._widths(headings)

@@ -74,7 +74,8 @@ class TableModel(QAbstractTableModel):
         if orientation != Qt.Orientation.Horizontal or section >= len(self.headings):
             return None
         if role == _Role.DisplayRole:
-            return self.headings[section]
+            arrow = " ▾" if self._descending else " ▴"
+            return self.headings[section] + (arrow if section == self._sort_column else "")
         if role == _Role.ToolTipRole:
             column = self.table.columns[section]
             return plain_tooltip(column.help or column.heading)
