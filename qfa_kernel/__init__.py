@@ -1,1 +1,54 @@
-"""Quantile-frequency analysis without a window."""
+"""Quantile-frequency analysis without a window.
+
+The names listed here are the public interface (see docs/python-api.md). They are imported on
+first use, so that a worker process loads only what its task needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from qfa_kernel.version import __version__
+
+_HOMES = {
+    "HiddenSinusoid": "models.scenario",
+    "ModelSpec": "models.spec",
+    "ModelTest": "study.model_test",
+    "PowerStudy": "study.power_study",
+    "QfaError": "errors",
+    "Region": "inference.regions",
+    "Scenario": "models.scenario",
+    "SeriesSpec": "series.selection",
+    "SpectrumOptions": "spectra.options",
+    "Workbench": "workbench",
+    "level_grid": "spectra.options",
+    "quantile_coherence": "spectra.coherence",
+    "quantile_periodogram": "spectra.periodogram",
+    "read_dataset": "workbench",
+}
+__all__ = ["__version__", *_HOMES]  # noqa: PLE0604
+
+if TYPE_CHECKING:
+    from qfa_kernel.errors import QfaError as QfaError
+    from qfa_kernel.inference.regions import Region as Region
+    from qfa_kernel.models.scenario import HiddenSinusoid as HiddenSinusoid
+    from qfa_kernel.models.scenario import Scenario as Scenario
+    from qfa_kernel.models.spec import ModelSpec as ModelSpec
+    from qfa_kernel.series.selection import SeriesSpec as SeriesSpec
+    from qfa_kernel.spectra.coherence import quantile_coherence as quantile_coherence
+    from qfa_kernel.spectra.options import SpectrumOptions as SpectrumOptions
+    from qfa_kernel.spectra.options import level_grid as level_grid
+    from qfa_kernel.spectra.periodogram import quantile_periodogram as quantile_periodogram
+    from qfa_kernel.study.model_test import ModelTest as ModelTest
+    from qfa_kernel.study.power_study import PowerStudy as PowerStudy
+    from qfa_kernel.workbench import Workbench as Workbench
+    from qfa_kernel.workbench import read_dataset as read_dataset
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import secrets
 import time
 from collections.abc import Iterator
@@ -14,24 +15,33 @@ from qfa_kernel.errors import QfaError
 _PART_SUFFIX = ".qfa-part"
 _ABANDONED_AFTER_SECONDS = 3600
 _WINDOWS_SHARING_VIOLATIONS = (32, 33)
+_WINDOWS_DEVICES = re.compile(r"con|prn|aux|nul|(com|lpt)\d", re.IGNORECASE)
+_LONGEST_NAME = 70
 
 
 @contextmanager
-def atomic_write(path: Path) -> Iterator[BinaryIO]:
+def atomic_write(path: Path, *, durable: bool = True) -> Iterator[BinaryIO]:
     """Yield a stream that replaces `path` once the block ends without an error."""
     part = path.with_name(f".{secrets.token_hex(6)}{_PART_SUFFIX}")
     try:
         _remove_abandoned_parts(path.parent)
         with part.open("xb") as stream:
             yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
+            if durable:  # against a power cut; a cache can do without
+                stream.flush()
+                os.fsync(stream.fileno())
         part.replace(path)
     except OSError as error:
         raise write_failure(path, error) from error
     finally:
         with suppress(OSError):
             part.unlink()
+
+
+def safe_name(title: str) -> str:
+    """A file name, without a suffix, that every system allows."""
+    name = " ".join(re.findall(r"[\w&–-]+", title))[:_LONGEST_NAME].strip() or "Untitled"
+    return f"{name}_" if _WINDOWS_DEVICES.fullmatch(name) else name
 
 
 def write_failure(path: Path, error: OSError) -> QfaError:

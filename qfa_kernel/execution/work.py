@@ -48,8 +48,10 @@ class Work:
     workers: int = 1
     progress: Callable[[Progress], None] = lambda progress: None
     cancel: threading.Event = field(default_factory=threading.Event)
-    # Receives interim results. Left None, none are computed.
-    preview: Callable[[Any], None] | None = None
+    # Told when an interim result is ready. Left None, none are computed.
+    preview: Callable[[], None] | None = None
+    # Takes single calls, such as a fit or an export, so that they need not queue behind runs.
+    errands: Executor | None = None
 
     def check(self) -> None:
         if self.cancel.is_set():
@@ -59,11 +61,15 @@ class Work:
         """The same work, with its progress reported under a name."""
         return replace(self, progress=lambda step: self.progress(replace(step, stage=stage)))
 
+    def counting(self, done: Callable[[], int], total: int, unit: str) -> "Work":
+        """The same work, reporting the progress of a larger job that it is a part of."""
+        return replace(self, progress=lambda _: self.progress(Progress(done(), total, unit)))
+
     def quiet(self) -> "Work":
         return replace(self, progress=lambda step: None, preview=None)
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
-        [result] = self.map(function, [arguments])
+        [result] = replace(self, executor=self.errands or self.executor).map(function, [arguments])
         return result
 
     def map(self, function: Callable[..., T], tasks: Iterable[tuple[Any, ...]]) -> Iterator[T]:

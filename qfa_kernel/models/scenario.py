@@ -1,6 +1,6 @@
 """Made-up series for power studies and for learning: a model, perhaps with a hidden sinusoid."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 
 import numpy as np
 
@@ -8,6 +8,12 @@ from qfa_kernel.arrays import FloatArray
 from qfa_kernel.errors import QfaError
 from qfa_kernel.models.process import Process
 from qfa_kernel.models.spec import ModelSpec
+
+SINUSOID_HELP = {
+    "frequency": "Of the hidden sinusoid, in cycles per observation.",
+    "weight": "How much of a value near zero is replaced by the sinusoid, from 0 to 1.",
+    "sharpness": "The higher, the nearer to zero a value must be for the sinusoid to act on it.",
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +48,31 @@ class Scenario:
     @property
     def is_white_noise(self) -> bool:
         return self.model.family == "white-noise" and not self.model.ar and not self.sinusoid
+
+    @property
+    def values(self) -> dict[str, float]:
+        """Every number that can be changed: the model's parameters, then the sinusoid's."""
+        return dict(self.parameters) | (asdict(self.sinusoid) if self.sinusoid else {})
+
+    def with_values(self, changes: dict[str, float]) -> "Scenario":
+        values = self.values
+        if unknown := changes.keys() - values.keys():
+            raise QfaError(
+                f"“{self.label}” has no parameter {min(unknown)}. It has {', '.join(values)}."
+            )
+        changes = {name: value for name, value in changes.items() if value != values[name]}
+        if not changes:
+            return self
+        values |= changes
+        parameters = {name: values.pop(name) for name, _ in self.parameters}
+        Process.from_parameters(self.model, parameters)  # refuses impossible values
+        changed = ", ".join(f"{name} = {value:g}" for name, value in changes.items())
+        return Scenario(
+            f"{self.label} ({changed})",
+            self.model,
+            tuple(parameters.items()),
+            HiddenSinusoid(**values) if self.sinusoid else None,
+        )
 
     def simulate(self, n: int, rng: np.random.Generator) -> FloatArray:
         """A path in units of the model's stationary standard deviation, or else of its own."""

@@ -7,9 +7,9 @@ GARCH has r = 2 and c = 0, GJR-GARCH has r = 2, and white noise has no a_i or b_
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral, Real
-from typing import Literal
+from typing import Any, Literal
 
 from qfa_kernel.errors import QfaError
 
@@ -103,6 +103,12 @@ class ModelSpec:
         parts += {"normal": [], "t": ["Student t"], "skewt": ["skewed t"]}[self.dist]
         parts += [f"{name} = {value:.15g}" for name, value in self.fixed]
         return ", ".join(parts)
+
+    def changed(self, **changes: Any) -> "ModelSpec":
+        """With other settings, keeping the fixed values that still apply."""
+        orders = {"p": 1, "q": 1} if self.family == "white-noise" else {}
+        free = replace(self, fixed=(), **(orders | changes))
+        return replace(free, fixed=tuple(x for x in self.fixed if x[0] in free.parameter_names))
 
     def _checked_fixed(self) -> tuple[tuple[str, float], ...]:
         """The fixed values in the parameters' own order, so that equal models compare equal."""

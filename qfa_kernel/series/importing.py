@@ -7,8 +7,9 @@ from typing import Any, Literal
 from qfa_kernel.series.dataset import Dataset
 from qfa_kernel.series.selection import Transform
 
+TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".prn", ".tab")
 DATA_SUFFIXES = (
-    *(".csv", ".tsv", ".txt", ".dat", ".prn", ".tab"),
+    *TEXT_SUFFIXES,
     *(".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"),
     *(".dta", ".sav", ".zsav"),
 )

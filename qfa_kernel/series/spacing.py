@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qfa_kernel.arrays import DateArray
+from qfa_kernel.arrays import DateArray, FloatArray
 
 SECONDS_PER_DAY = 86_400
 _CLOCK_UNITS = (("hour", 3600.0), ("minute", 60.0), ("second", 1.0), ("millisecond", 0.001))
@@ -17,7 +17,7 @@ _CALENDAR_STEPS = (
 )
 
 
-def seconds(dates: DateArray) -> np.ndarray:
+def seconds(dates: DateArray) -> FloatArray:
     """Seconds since 1970."""
     return dates.astype("datetime64[ms]").astype(np.int64) / 1000.0
 
@@ -26,7 +26,7 @@ def time_step(dates: DateArray | None) -> tuple[str, float]:
     """The unit, and how many of it lie between two observations: ("minute", 5.0)."""
     if dates is None or len(dates) < 2:
         return "observation", 1.0
-    steps = np.diff(dates.astype("datetime64[ms]").astype(np.int64)) / 1000.0
+    steps = np.diff(dates).astype("timedelta64[ms]").astype(np.float64) / 1000
     usual = float(np.quantile(steps, 0.5, method="lower"))
     if np.mean(np.abs(steps - usual) <= 0.1 * usual) < 0.5:
         return "observation", 1.0

@@ -39,7 +39,7 @@ class Grid:
     digits: Digits  # ASCII
     widths: NDArray[np.int32]  # how many cells each row had
 
-    def text(self, row: int, column: int) -> str:
+    def text(self, row: int | np.integer, column: int | np.integer) -> str:
         shape = self.shapes[self.codes[row, column]]
         start = int(self.starts[row, column])
         digits = iter(self.digits[start : start + shape.count("0")].tobytes().decode())

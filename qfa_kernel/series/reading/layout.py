@@ -33,7 +33,7 @@ class Table:
     def share(self, name: str, kind: int) -> float:
         """Of the column's cells that are not blank or missing."""
         kinds = self.cells.kinds[self.rows, self.columns[name]]
-        return np.count_nonzero(kinds == kind) / max(np.count_nonzero(kinds > MISSING), 1)
+        return int(np.count_nonzero(kinds == kind)) / max(int(np.count_nonzero(kinds > MISSING)), 1)
 
     def text(self, row: int, name: str) -> str:
         return self.cells.grid.text(row, self.columns[name])
@@ -133,9 +133,12 @@ def _blocks(cells: Cells, valued: Indices, is_data: BoolArray, filled: BoolArray
         between = np.arange(rows[at - 1] + 1, rows[at])
         start = starts[-1] if starts else 0
         written = between[filled[between]]
-        if len(written) <= _LONGEST_BREAK and _repeats(cells, written, rows[start]).all():
-            continue
         has_blank = len(written) < len(between)
+        # Files that were joined repeat their headings; only dates show that the series goes on.
+        may_go_on = not has_blank or cells.kinds[rows[at], valued[0]] == DATE
+        is_short = len(written) <= _LONGEST_BREAK
+        if may_go_on and is_short and _repeats(cells, written, rows[start]).all():
+            continue
         is_named = any(
             names.is_just(cells.grid.text(r, valued[0]), names.DATE) for r in written[-3:]
         )

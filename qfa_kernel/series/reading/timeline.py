@@ -1,5 +1,6 @@
 """Finding the column or columns that say when each row was observed."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -62,10 +63,10 @@ def _days(table: Table, wanted: str | None, groups: Indices, findings: Findings)
     if parts := _from_parts(table, wanted):
         return parts
     leftmost = next(iter(table.columns))
-    for name in candidates:
-        trusted = name == wanted or _is_date_name(name)
-        if not (trusted or name == leftmost) or len(table.columns) == 1:
-            continue
+    unnamed = [name for name in candidates if name == leftmost or _looks_packed(table, name)]
+    named = [name for name in candidates if name == wanted or _is_date_name(name)]
+    for name in dict.fromkeys(named + unnamed if len(table.columns) > 1 else []):
+        trusted = name in named
         if not trusted and (name == findings.options.column or names.closing_rank(name) != 4):
             continue
         found = dates_from_numbers(_numbers(table, name), name, trusted)
@@ -73,6 +74,10 @@ def _days(table: Table, wanted: str | None, groups: Indices, findings: Findings)
             findings.notes.append(f"The numbers in {quoted(name)} were read as dates ({found[1]}).")
             return _with_clock(table, found[0], (name,), findings)
     return Timeline()
+
+
+def _looks_packed(table: Table, name: str) -> bool:
+    return bool(re.fullmatch(r"(19|20)\d\d[01]\d+", table.text(table.rows[0], name)))
 
 
 def _is_date_name(name: str) -> bool:

@@ -1,0 +1,44 @@
+"""The Qt application around the window."""
+
+import gc
+import signal
+import sys
+from pathlib import Path
+
+from PySide6.QtCore import QEvent, Signal
+from PySide6.QtGui import QFileOpenEvent, QIcon
+from PySide6.QtWidgets import QApplication
+
+from qfa_gui.dialogs import report_unexpected
+from qfa_gui.main_window import MainWindow
+from qfa_kernel.locations import APP_NAME, resource_path
+from qfa_kernel.version import __version__
+
+
+class Application(QApplication):
+    file_opened = Signal(Path)
+
+    def event(self, event: QEvent) -> bool:
+        # Finder passes a double-clicked file as an event, not as an argument.
+        if isinstance(event, QFileOpenEvent) and event.file():
+            self.file_opened.emit(Path(event.file()))
+            return True
+        return super().event(event)
+
+
+def run(file: Path | None, qt_arguments: list[str]) -> int:
+    application = Application([sys.argv[0], *qt_arguments])
+    application.setApplicationName(APP_NAME)
+    application.setApplicationVersion(__version__)
+    application.setWindowIcon(QIcon(str(resource_path("icon.png"))))
+    window = MainWindow()
+    sys.excepthook = lambda kind, error, trace: report_unexpected(window, error)
+    # Ctrl+C in a terminal ends the program like a kill, which autosave is there for.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    application.file_opened.connect(window.open_path)
+    application.aboutToQuit.connect(window.workspace.shut_down)
+    window.show()
+    if file:
+        window.open_path(file)
+    gc.freeze()  # later collections skip all that start-up made, and so stay short
+    return application.exec()

@@ -1,0 +1,174 @@
+"""Bringing a data file, or pasted cells, into the study."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Qt, Signal
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtWidgets import QMainWindow
+
+from qfa_gui.dialogs import FileChooser
+from qfa_gui.document import Document
+from qfa_gui.files.study_files import OPENING
+from qfa_gui.importing.dialog import ImportDialog
+from qfa_gui.jobs import Jobs, Replies
+from qfa_gui.widgets.message import Message, Offer
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.importing import (
+    DATA_SUFFIXES,
+    Imported,
+    ImportOptions,
+    PastedText,
+    read_data,
+)
+from qfa_kernel.series.selection import MAX_OBSERVATIONS, SeriesSpec, Transform
+from qfa_kernel.study.study_file import SUFFIX
+
+Source = Path | PastedText
+
+
+class DataFiles(QObject):
+    opened = Signal(object)  # the source
+
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        jobs: Jobs,
+        message: Message,
+        chooser: FileChooser,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._document, self._jobs, self._message = window, document, jobs, message
+        self._chooser = chooser
+        self._origins: dict[Dataset, tuple[Source, ImportOptions]] = {}
+        document.replaced.connect(self._origins.clear)
+
+    def choose(self, *, studies: bool = False) -> Path | None:
+        if studies:
+            return self._chooser.to_open("Open", {"Data and studies": (*DATA_SUFFIXES, SUFFIX)})
+        return self._chooser.to_open("Open a data file", {"Data files": DATA_SUFFIXES})
+
+    def add_file(self) -> None:
+        if path := self.choose():
+            self.open(path, add=True)
+
+    def import_file(self) -> None:
+        if path := self.choose():
+            self.review(path, ImportOptions())
+
+    def paste(self) -> None:
+        if text := QGuiApplication.clipboard().text():
+            self.open(PastedText(text))
+        else:
+            self._message.show_error(
+                "There is nothing to paste. Copy a column of numbers in your spreadsheet first, "
+                "with its dates and heading if it has them."
+            )
+
+    def open(self, source: Source, *, add: bool = False) -> None:
+        """A file that raises no question opens at once; any other, in the preview."""
+        options = ImportOptions()
+
+        def done(imported: Imported) -> None:
+            if imported.questions:
+                self.review(source, options, imported, add=add)
+            else:
+                self._take(source, options, imported, imported.transform, add)
+
+        def failed(reason: str) -> None:
+            readable = isinstance(source, PastedText) or source.is_file()
+            self._message.show_error(reason, *[self._review_offer(source, options, add)] * readable)
+
+        self._message.show_text(f"Reading “{source.name}”…")
+        self._read(source, options, done, failed)
+
+    def can_review(self, dataset: Dataset) -> bool:
+        return dataset in self._origins
+
+    def review_current(self) -> None:
+        self.review(*self._origins[self._document.study.current_series.dataset])
+
+    def review(
+        self,
+        source: Source,
+        options: ImportOptions,
+        imported: Imported | None = None,
+        *,
+        add: bool = False,
+    ) -> None:
+        self._message.clear()
+        dialog = ImportDialog(source, self._read, options, imported, self._window)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+
+        def finish(accepted: int) -> None:
+            self._jobs.cancel(OPENING)
+            if accepted and dialog.imported:
+                self._take(source, dialog.options, dialog.imported, dialog.transform, add)
+
+        dialog.finished.connect(finish)
+        dialog.open()
+
+    def _read(
+        self,
+        source: Source,
+        options: ImportOptions,
+        done: Callable[[Imported], None],
+        failed: Callable[[str], None],
+    ) -> None:
+        replies = Replies(done, failed)
+        self._jobs.start(OPENING, lambda work: work.call(read_data, source, options), replies)
+
+    def _review_offer(self, source: Source, options: ImportOptions, add: bool) -> Offer:
+        return "Preview and options…", lambda: self.review(source, options, add=add)
+
+    def _take(
+        self,
+        source: Source,
+        options: ImportOptions,
+        imported: Imported,
+        transform: Transform,
+        add: bool,
+    ) -> None:
+        assert imported.dataset is not None
+
+        def use(series: SeriesSpec) -> None:
+            try:
+                series.load()
+            except QfaError as error:
+                offers = [*_ways_in(series, use), self._review_offer(source, options, add)]
+                self._message.show_error(f"“{source.name}” was not opened. {error}", *offers)
+                return
+            document = self._document
+            if not document.study.series and document.path is None:
+                document.name = Path(source.name).stem
+            self._origins[series.dataset] = source, options
+            self._message.clear()
+            keep = add or self._is_in_use(series)
+            document.edit(document.study.with_series(series, keep_current=keep))
+            self.opened.emit(source)
+
+        use(SeriesSpec(imported.dataset, imported.column, transform))
+
+    def _is_in_use(self, arriving: SeriesSpec) -> bool:
+        """Whether the current series is more than a file that was opened for a look."""
+        study = self._document.study
+        if not study.series or study.current_series.dataset.name == arriving.dataset.name:
+            return False
+        return len(study.series) > 1 or self._document.path is not None
+
+
+def _ways_in(series: SeriesSpec, use: Callable[[SeriesSpec], None]) -> list[Offer]:
+    """For a series that cannot be analysed as guessed: settings under which it can."""
+    count = series.bounds()[1]
+    if count > MAX_OBSERVATIONS:
+        latest = replace(series, first_row=count - MAX_OBSERVATIONS // 2 + 1)
+        return [(f"Use the latest {MAX_OBSERVATIONS // 2:,}", lambda: use(latest))]
+    untransformed = replace(series, transform="none")
+    try:
+        untransformed.load()
+    except QfaError:
+        return []
+    return [("Open it with no transform", lambda: use(untransformed))]

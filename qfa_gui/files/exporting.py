@@ -1,0 +1,140 @@
+"""Saving and copying tables, figures and reports, off the window's thread."""
+
+from collections.abc import Callable
+from itertools import count
+from pathlib import Path
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices, QGuiApplication, QImage
+from PySide6.QtWidgets import QMainWindow
+
+from qfa_gui.dialogs import FileChooser
+from qfa_gui.document import Document
+from qfa_gui.jobs import Jobs, Replies
+from qfa_gui.widgets.activity import Activity
+from qfa_gui.widgets.figure_view import FigureView
+from qfa_gui.widgets.message import Message
+from qfa_gui.widgets.table_view import TableView
+from qfa_kernel.execution.work import Work
+from qfa_kernel.files import safe_name
+from qfa_kernel.reporting import publishing
+from qfa_kernel.reporting.content import Figure, Table
+from qfa_kernel.reporting.script import save_script
+from qfa_kernel.reporting.writers import export
+from qfa_kernel.spectra.periodogram import QuantilePeriodogram
+
+
+class Exporter:
+    def __init__(
+        self,
+        window: QMainWindow,
+        document: Document,
+        jobs: Jobs,
+        message: Message,
+        chooser: FileChooser,
+    ) -> None:
+        self._window, self._document, self._jobs, self._message = window, document, jobs, message
+        self._chooser = chooser
+        self._numbers = count()
+        self._running: set[str] = set()
+        self.activity = Activity("export")
+        self.activity.stop_requested.connect(self._stop)
+
+    @property
+    def busy(self) -> bool:
+        return bool(self._running)
+
+    def table_view(self) -> TableView:
+        """A table widget whose Export menu works."""
+        view = TableView()
+        view.save_requested.connect(self.save_table)
+        return view
+
+    def figure_view(self) -> FigureView:
+        """A figure widget whose Export menu works."""
+        view = FigureView()
+        view.save_requested.connect(self.save_figure)
+        view.copy_requested.connect(self.copy_figure)
+        return view
+
+    def save_table(self, table: Table) -> None:
+        if path := self._ask("Save the table", table.title, export.TABLE_FORMATS):
+            self._write(path, lambda work: work.call(export.save_table, table, path))
+
+    def save_figure(self, figure: Figure) -> None:
+        if path := self._ask("Save the figure", figure.title, export.FIGURE_FORMATS):
+            self._write(path, lambda work: work.call(export.save_figure, figure, path))
+
+    def copy_figure(self, figure: Figure) -> None:
+        def done(image: QImage) -> None:
+            QGuiApplication.clipboard().setImage(image)
+            self._window.statusBar().showMessage("The figure is on the clipboard.", 6000)
+
+        self._start(
+            "Copying the figure…",
+            lambda work: QImage.fromData(work.call(export.figure_png, figure)),
+            done,
+        )
+
+    def save_arrays(self, title: str, periodogram: QuantilePeriodogram) -> None:
+        if path := self._ask("Save the periodogram", title, {".csv": "CSV"}):
+            self._write(
+                path, lambda work: work.call(publishing.save_periodogram, periodogram, path)
+            )
+
+    def save_report(self) -> None:
+        study, session, name = self._document.study, self._document.session, self._document.name
+        if path := self._ask("Save the report", f"{name} report", export.DOCUMENT_FORMATS):
+            self._write(path, lambda work: publishing.save_report(study, session, path, work))
+
+    def save_everything(self) -> None:
+        study, session, name = self._document.study, self._document.session, self._document.name
+        if parent := self._chooser.folder("Choose where to make the folder of exports"):
+            names = (safe_name(f"{name} exports {n if n > 1 else ''}") for n in count(1))
+            folder = next(parent / each for each in names if not (parent / each).exists())
+            self._write(
+                folder, lambda work: publishing.export_everything(study, session, folder, work)
+            )
+
+    def save_script(self) -> None:
+        study, session, name = self._document.study, self._document.session, self._document.name
+        if path := self._ask("Save the script", f"{name} script", {".py": "Python script"}):
+            # Opening a script would run it, so its folder is offered instead.
+            self._write(path, lambda work: save_script(study, session, path), offer=path.parent)
+
+    def _ask(self, prompt: str, title: str, formats: dict[str, str]) -> Path | None:
+        return self._chooser.to_save(prompt, safe_name(title), formats)
+
+    def _write(self, path: Path, task: Callable[[Work], object], offer: Path | None = None) -> None:
+        url = QUrl.fromLocalFile(str(offer or path))
+        opening = ("Open its folder" if offer else "Open it", lambda: QDesktopServices.openUrl(url))
+        self._start(
+            f"Writing “{path.name}”…",
+            task,
+            lambda _: self._message.show_text(f"Saved {path}", opening),
+        )
+
+    def _start(self, text: str, task: Callable[[Work], object], done: Callable[..., None]) -> None:
+        name = f"export {next(self._numbers)}"
+
+        def ending(reply: Callable[..., None]) -> Callable[[object], None]:
+            def end(outcome: object) -> None:
+                self._running.discard(name)
+                if not self._running:
+                    self.activity.end()
+                reply(outcome)
+
+            return end
+
+        self._running.add(name)
+        self._message.clear()
+        self.activity.begin(text)
+        replies = Replies(
+            ending(done), ending(self._message.show_error), self.activity.show_progress
+        )
+        self._jobs.start(name, task, replies)
+
+    def _stop(self) -> None:
+        while self._running:
+            self._jobs.cancel(self._running.pop())
+        self.activity.end()

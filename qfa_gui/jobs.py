@@ -1,0 +1,155 @@
+"""Background jobs: a QThread drives each one over a pool of processes."""
+
+import gc
+import threading
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QObject, QThread, QTimer, Signal
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.pool import WorkerPool
+from qfa_kernel.execution.work import Cancelled, Progress, Work
+from qfa_kernel.spectra.periodogram import warm_up
+from qfa_kernel.study.warming import warm_up_errands
+
+_COLLECTION_MILLISECONDS = 500
+
+
+@dataclass(frozen=True)
+class Replies:
+    """Called on the window's thread, and never once the job has been cancelled or replaced."""
+
+    done: Callable[[Any], None]
+    failed: Callable[[str], None]
+    progress: Callable[[Progress], None] = lambda progress: None
+    preview: Callable[[], None] | None = None
+
+
+class _Job(QThread):
+    progressed = Signal(Progress)
+    previewed = Signal()
+
+    def __init__(self, task: Callable[[Work], Any], work: Work, replies: Replies) -> None:
+        super().__init__()
+        self.replies = replies
+        self.cancel = threading.Event()
+        self.result: Any = None
+        self.error: Exception | None = None
+        self._task = task
+        preview = self.previewed.emit if replies.preview else None
+        self._work = replace(
+            work, progress=self.progressed.emit, cancel=self.cancel, preview=preview
+        )
+
+    def run(self) -> None:
+        try:
+            self.result = self._task(self._work)
+        except Cancelled:
+            pass
+        except MemoryError:
+            self.error = QfaError("Out of memory. Close other programs or use less data.")
+        except Exception as error:
+            self.error = error
+
+
+class Jobs(QObject):
+    """One job runs under each name: a new one cancels the old one and silences it."""
+
+    unexpected = Signal(Exception)
+
+    def __init__(self, parent: QObject, workers: int | None = None) -> None:
+        super().__init__(parent)
+        self.pool = WorkerPool(workers)
+        # Reading, fitting and exporting have a process of their own. They never wait for the
+        # solver to compile or a simulation to end, and the other workers stay small.
+        self._errand_pool = WorkerPool(1)
+        self._current: dict[str, _Job] = {}
+        self._alive: set[_Job] = set()
+        self._closed = False
+        self._warming: list[Future[None]] = []
+        # A collection that started on a job's thread could destroy widgets there and crash Qt.
+        gc.disable()
+        self._collector = QTimer(self, interval=_COLLECTION_MILLISECONDS)
+        self._collector.timeout.connect(_collect_if_due)
+        self._collector.start()
+
+    @property
+    def idle(self) -> bool:
+        return not self._alive
+
+    @property
+    def solver_ready(self) -> bool:
+        return any(future.done() for future in self._warming)
+
+    def warm_up(self) -> None:
+        if not self._closed:
+            self._errand_pool.submit(warm_up_errands)
+            self._warming = [self.pool.submit(warm_up) for _ in range(self.pool.workers)]
+
+    def start(self, name: str, task: Callable[[Work], Any], replies: Replies) -> None:
+        self.cancel(name)
+        if self._closed:
+            return
+        job = _Job(task, Work(self.pool, self.pool.workers, errands=self._errand_pool), replies)
+        job.progressed.connect(self._on_progress)
+        job.previewed.connect(self._on_preview)
+        job.finished.connect(self._on_finished)
+        self._current[name] = job
+        self._alive.add(job)
+        job.start()
+
+    def cancel(self, name: str) -> None:
+        if job := self._current.pop(name, None):
+            job.cancel.set()
+
+    def is_running(self, name: str) -> bool:
+        return name in self._current
+
+    def shut_down(self) -> None:
+        self._closed = True
+        for name in list(self._current):
+            self.cancel(name)
+        for job in self._alive:
+            job.wait()
+        self.pool.shutdown()
+        self._errand_pool.shutdown()
+        self._collector.stop()
+        gc.enable()
+
+    def _live_sender(self) -> _Job | None:
+        job = self.sender()
+        return job if isinstance(job, _Job) and not job.cancel.is_set() else None
+
+    def _on_progress(self, progress: Progress) -> None:
+        if job := self._live_sender():
+            job.replies.progress(progress)
+
+    def _on_preview(self) -> None:
+        if (job := self._live_sender()) and job.replies.preview:
+            job.replies.preview()
+
+    def _on_finished(self) -> None:
+        job = self.sender()
+        assert isinstance(job, _Job)
+        job.wait()
+        self._alive.discard(job)
+        if job.cancel.is_set():
+            return
+        self._current = {name: other for name, other in self._current.items() if other is not job}
+        if job.error is None:
+            job.replies.done(job.result)
+        elif isinstance(job.error, QfaError):
+            job.replies.failed(str(job.error))
+        else:
+            job.replies.failed("Something unexpected went wrong. Your study is unchanged.")
+            self.unexpected.emit(job.error)
+
+
+def _collect_if_due() -> None:
+    counts = zip(gc.get_count(), gc.get_threshold(), strict=True)
+    due = [generation for generation, (count, limit) in enumerate(counts) if count > limit]
+    if due:
+        gc.collect(max(due))

@@ -1,0 +1,22 @@
+"""The entry point of the window. Worker processes import it too, so it loads no Qt by itself."""
+
+import argparse
+import multiprocessing
+import sys
+from pathlib import Path
+
+from qfa_gui.system_check import obstacle
+
+
+def main() -> int:
+    multiprocessing.freeze_support()
+    parser = argparse.ArgumentParser("qfa-gui", description="Open the QFA Workbench window.")
+    parser.add_argument("file", type=Path, nargs="?", metavar="FILE", help="a data file or study")
+    args, qt_arguments = parser.parse_known_args()
+    if problem := obstacle():
+        print(problem, file=sys.stderr)
+        return 2
+
+    from qfa_gui.application import run
+
+    return run(args.file, qt_arguments)

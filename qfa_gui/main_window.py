@@ -1,0 +1,163 @@
+"""The window: it puts the parts together and routes what concerns them all."""
+
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QMimeData, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
+
+from qfa_gui.files.study_files import SAVING
+from qfa_gui.menus import MODES, Menus
+from qfa_gui.panels.sidebar import Sidebar
+from qfa_gui.theme import theme
+from qfa_gui.views.qfa_view import QfaView
+from qfa_gui.views.tabs import Tabs
+from qfa_gui.welcome import Welcome
+from qfa_gui.widgets.controls import scrolling
+from qfa_gui.workspace import Workspace
+from qfa_kernel.inference.nulls import Approach
+from qfa_kernel.locations import APP_NAME
+from qfa_kernel.study.study_file import SUFFIX
+
+_FIRST_SIZE = (1360, 860)
+_SIDEBAR_WIDTH = 330
+_RETRY_CLOSE_MILLISECONDS = 100
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, workers: int | None = None) -> None:
+        super().__init__()
+        theme()
+        self.workspace = workspace = Workspace(self, workers)
+        self._document = workspace.document
+        self._agreed_to_close = False
+        self.welcome = Welcome(workspace, self.choose_file, self.open_path)
+        self.sidebar, self.tabs = Sidebar(workspace), Tabs(workspace)
+        self._splitter = QSplitter(childrenCollapsible=False)
+        self._splitter.addWidget(self.sidebar)
+        self._splitter.addWidget(self.tabs)
+        self._splitter.setStretchFactor(1, 1)
+        self._pages = QStackedWidget()
+        self._pages.addWidget(scrolling(self.welcome))
+        self._pages.addWidget(self._splitter)
+        centre = QWidget()
+        layout = QVBoxLayout(centre)
+        layout.setContentsMargins(2, 2, 2, 0)
+        layout.setSpacing(2)
+        layout.addWidget(workspace.recovery.message)
+        layout.addWidget(workspace.message)
+        layout.addWidget(self._pages, 1)
+        self.setCentralWidget(centre)
+        for activity in (workspace.simulations.activity, workspace.exporter.activity):
+            self.statusBar().addPermanentWidget(activity, 4)
+        self.statusBar().setMinimumHeight(workspace.exporter.activity.sizeHint().height() + 6)
+        self.setAcceptDrops(True)
+        self._restore_layout()
+        self.menus = Menus(self)
+        self._document.changed.connect(self._follow_document)
+        self._document.replaced.connect(self._show_new_study)
+        workspace.data_files.opened.connect(self._show_new_data)
+        workspace.view_requested.connect(self.show_view)
+        workspace.misfit_requested.connect(self._show_misfit)
+        self._follow_document()
+        QTimer.singleShot(0, self, workspace.jobs.warm_up)
+
+    def choose_file(self) -> None:
+        if path := self.workspace.data_files.choose(studies=True):
+            self.open_path(path)
+
+    def open_path(self, path: Path) -> None:
+        if path.suffix.lower() == SUFFIX:
+            self.workspace.study_files.open(path)
+        else:
+            self.workspace.data_files.open(path)
+
+    def show_view(self, name: str) -> None:
+        self.tabs.show_view(name)
+        self._pages.setCurrentWidget(self._splitter)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if _dropped_files(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        first, *others = _dropped_files(event.mimeData())
+        event.acceptProposedAction()
+        # Later, so that a prompt does not hold up the program that the file came from.
+        QTimer.singleShot(0, self, lambda: self.open_path(first))
+        if others:
+            self.statusBar().showMessage("Only the first file was opened. Add the others with +.")
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if self.workspace.jobs.is_running(SAVING):
+            event.ignore()
+            QTimer.singleShot(_RETRY_CLOSE_MILLISECONDS, self, self.close)
+            return
+        if not self._agreed_to_close:
+            self.workspace.study_files.when_safe(self._agree_to_close)
+        if self._agreed_to_close:
+            self._save_layout()
+            self.workspace.shut_down()
+        event.setAccepted(self._agreed_to_close)
+
+    def _agree_to_close(self) -> None:
+        self._agreed_to_close = True
+        QTimer.singleShot(0, self, self.close)  # for when a save came between
+
+    def _follow_document(self) -> None:
+        document = self._document
+        named = document.study.series or document.path
+        self.setWindowTitle(f"{document.name}[*] – {APP_NAME}" if named else f"{APP_NAME}[*]")
+        self.setWindowModified(document.unsaved)
+
+    def _show_new_study(self) -> None:
+        study, session = self._document.study, self._document.session
+        self.workspace.message.clear()
+        if study.series:
+            self.show_view("tests" if session.result(study.test()) else "qfa")
+            self._tell_about_data()
+        elif study.analyses:
+            self.show_view("power")
+        else:
+            self._pages.setCurrentIndex(0)
+
+    def _show_new_data(self, source: object) -> None:
+        if isinstance(source, Path):
+            self.workspace.study_files.remember(source)
+        if len(self._document.study.series) == 1:
+            self.show_view("qfa")
+        self._tell_about_data()
+
+    def _tell_about_data(self) -> None:
+        dataset, data_files = self._document.study.current_series.dataset, self.workspace.data_files
+        if self._document.path is None or data_files.can_review(dataset):
+            review = [("Preview…", data_files.review_current)] * data_files.can_review(dataset)
+            self.workspace.message.show_text(" ".join(dataset.notes), *review)
+
+    def _show_misfit(self, approach: Approach) -> None:
+        view = self.tabs.view("qfa")
+        assert isinstance(view, QfaView)
+        view.show_failure_of(approach)
+        self.show_view("qfa")
+
+    def _restore_layout(self) -> None:
+        settings = self.workspace.settings
+        theme().set_mode(next((m for m in MODES if m == settings.value("theme")), "system"))
+        theme().set_presentation(bool(settings.value("presentation", False, bool)))
+        geometry, split = settings.value("geometry"), settings.value("splitter")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableGeometry()
+            self.resize(min(_FIRST_SIZE[0], room.width()), min(_FIRST_SIZE[1], room.height() - 40))
+        if not (isinstance(split, QByteArray) and self._splitter.restoreState(split)):
+            self._splitter.setSizes([_SIDEBAR_WIDTH, self.width() - _SIDEBAR_WIDTH])
+
+    def _save_layout(self) -> None:
+        settings = self.workspace.settings
+        settings.setValue("geometry", self.saveGeometry())
+        settings.setValue("splitter", self._splitter.saveState())
+        settings.setValue("theme", theme().mode)
+        settings.setValue("presentation", theme().presentation)
+
+
+def _dropped_files(content: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in content.urls() if url.isLocalFile()]

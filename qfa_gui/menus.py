@@ -1,0 +1,208 @@
+"""The menu bar."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMenu, QMessageBox
+
+from qfa_gui.panels.options_dialog import OptionsDialog
+from qfa_gui.theme import Mode, theme
+from qfa_gui.views.tabs import BASIC_VIEWS, FURTHER_VIEWS
+from qfa_kernel.locations import APP_NAME
+from qfa_kernel.reporting.report import CITATION
+from qfa_kernel.study.examples import examples
+from qfa_kernel.version import __version__
+
+if TYPE_CHECKING:
+    from qfa_gui.main_window import MainWindow
+
+Key = QKeySequence.StandardKey
+MODES: dict[Mode, str] = {"system": "Follow the &system", "light": "&Light", "dark": "&Dark"}
+
+
+class Menus:
+    def __init__(self, window: "MainWindow") -> None:
+        self._window, self._workspace = window, window.workspace
+        self.actions: dict[str, QAction] = {}  # by text, without accelerator or ellipsis
+        self._conditions: dict[QAction, Callable[[], bool]] = {}
+        bar = window.menuBar()
+        self._file_menu(bar.addMenu("&File"))
+        self._edit_menu(bar.addMenu("&Edit"))
+        self._analysis_menu(bar.addMenu("&Analysis"))
+        self._view_menu(bar.addMenu("&View"))
+        self._learn_menu(bar.addMenu("&Learn"))
+        self._help_menu(bar.addMenu("&Help"))
+        self._workspace.document.changed.connect(self._enable)
+        self._workspace.simulations.state_changed.connect(self._enable)
+        self._enable()
+
+    def add(
+        self,
+        menu: QMenu,
+        text: str,
+        tip: str,
+        act: Callable[[], object],
+        shortcut: str | Key = "",
+        when: Callable[[], bool] | None = None,
+    ) -> QAction:
+        action = menu.addAction(text)
+        action.setStatusTip(tip)
+        # macOS would otherwise guess roles from words such as "settings".
+        action.setMenuRole(QAction.MenuRole.NoRole)
+        action.triggered.connect(lambda: act())
+        if isinstance(shortcut, str):
+            action.setShortcut(QKeySequence(shortcut))
+        else:
+            action.setShortcuts(shortcut)
+        if when:
+            self._conditions[action] = when
+        self.actions[text.replace("&&", "\0").replace("&", "").replace("\0", "&").rstrip("…")] = (
+            action
+        )
+        return action
+
+    def _enable(self) -> None:
+        for action, condition in self._conditions.items():
+            action.setEnabled(condition())
+
+    def _has_data(self) -> bool:
+        return bool(self._workspace.document.study.series)
+
+    def _has_content(self) -> bool:
+        return self._has_data() or bool(self._workspace.document.study.analyses)
+
+    def _file_menu(self, menu: QMenu) -> None:
+        add, window = partial(self.add, menu), self._window
+        studies, data = self._workspace.study_files, self._workspace.data_files
+        exporter = self._workspace.exporter
+        add_with_content = partial(add, when=self._has_content)
+        add("&New study", "Close this study and start afresh", studies.new, Key.New)
+        add("&Open…", "Open a data file or a saved study", window.choose_file, Key.Open)
+        add(
+            "Open with a pre&view…",
+            "Check how a data file is read first",
+            data.import_file,
+            "Ctrl+I",
+        )
+        recent = menu.addMenu("Open &recent")
+        recent.aboutToShow.connect(partial(self._list_recent, recent))
+        listed = menu.addMenu("Open an e&xample")
+        for example in examples():
+            opener = partial(studies.open_example, example)
+            self.add(listed, example.title.replace("&", "&&"), example.look_for, opener)
+        menu.addSeparator()
+        add_with_content("&Save", "Save the data, settings and results", studies.save, Key.Save)
+        add_with_content("Save &as…", "Save under another name", studies.save_as, "Ctrl+Shift+S")
+        menu.addSeparator()
+        add_with_content(
+            "&Make a report…", "As a web page, PDF or Word file", exporter.save_report, "Ctrl+E"
+        )
+        add_with_content(
+            "&Export everything…", "Every table and figure, in a folder", exporter.save_everything
+        )
+        add_with_content(
+            "Export as &Python script…",
+            "A script that reproduces the numbers",
+            exporter.save_script,
+        )
+        menu.addSeparator()
+        leave = add("&Quit", "Close the program", window.close, "Ctrl+Q")
+        leave.setMenuRole(QAction.MenuRole.QuitRole)
+
+    def _list_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        for path in self._workspace.study_files.recent:
+            action = menu.addAction(
+                path.name.replace("&", "&&"), partial(self._window.open_path, path)
+            )
+            action.setStatusTip(str(path))
+        if menu.isEmpty():
+            menu.addAction("No recent files").setEnabled(False)
+
+    def _edit_menu(self, menu: QMenu) -> None:
+        add, document = partial(self.add, menu), self._workspace.document
+        add(
+            "&Undo",
+            "Take back a change of settings",
+            document.undo,
+            Key.Undo,
+            lambda: document.can_undo,
+        )
+        add("&Redo", "Make that change again", document.redo, Key.Redo, lambda: document.can_redo)
+        menu.addSeparator()
+        add(
+            "&Paste data",
+            "Use cells copied from a spreadsheet",
+            self._workspace.data_files.paste,
+            Key.Paste,
+        )
+
+    def _analysis_menu(self, menu: QMenu) -> None:
+        add, workspace = partial(self.add, menu), self._workspace
+        simulations = workspace.simulations
+        add("&Test the model", "Start the simulation", workspace.run_test, "Ctrl+R", self._has_data)
+        add(
+            "&Stop",
+            "Keep the runs made so far",
+            simulations.stop,
+            "Ctrl+.",
+            lambda: bool(simulations.running),
+        )
+        add(
+            "&Advanced test settings…",
+            "Seed, way of simulating, quantile levels and kind of periodogram",
+            lambda: OptionsDialog(self._window, workspace.document).open(),
+        )
+        menu.addSeparator()
+        for number, kind in enumerate((*BASIC_VIEWS, *FURTHER_VIEWS), 1):
+            shortcut = f"Ctrl+{number % 10}" if number <= 10 else ""
+            add(kind.title, kind.purpose, partial(self._window.show_view, kind.name), shortcut)
+
+    def _view_menu(self, menu: QMenu) -> None:
+        modes = QActionGroup(menu)
+        for mode, text in MODES.items():
+            action = self.add(menu, text, "Choose the colours", partial(theme().set_mode, mode))
+            action.setCheckable(True)
+            action.setChecked(mode == theme().mode)
+            modes.addAction(action)
+        menu.addSeparator()
+        presentation = self.add(
+            menu,
+            "&Presentation mode",
+            "Large type and thick lines, for a projector",
+            lambda: theme().set_presentation(presentation.isChecked()),
+            "F5",
+        )
+        sidebar = self.add(
+            menu,
+            "Side p&anels",
+            "Hide the panels to give the views the whole window",
+            lambda: self._window.sidebar.setVisible(sidebar.isChecked()),
+            "Ctrl+B",
+        )
+        for action, checked in ((presentation, theme().presentation), (sidebar, True)):
+            action.setCheckable(True)
+            action.setChecked(checked)
+
+    def _learn_menu(self, menu: QMenu) -> None:
+        self.learn = menu
+
+    def _help_menu(self, menu: QMenu) -> None:
+        about = self.add(menu, f"&About {APP_NAME}", "Version, licence and citation", self._about)
+        about.setMenuRole(QAction.MenuRole.AboutRole)
+        about_qt = self.add(
+            menu,
+            "About &Qt",
+            "Qt's version and licence",
+            partial(QMessageBox.aboutQt, self._window),
+        )
+        about_qt.setMenuRole(QAction.MenuRole.AboutQtRole)
+
+    def _about(self) -> None:
+        text = (
+            f"{APP_NAME} {__version__}\n\nFree software under the MIT licence. It uses Qt and "
+            f"PySide6 under the LGPL, version 3.\n\nThe method:\n{CITATION}"
+        )
+        QMessageBox.about(self._window, f"About {APP_NAME}", text)

@@ -1,0 +1,186 @@
+"""Which series is analysed: its file, column, transform and range."""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from PySide6.QtCore import QDate, QSignalBlocker
+from PySide6.QtWidgets import QDateEdit, QMenu, QVBoxLayout, QWidget
+
+from qfa_gui.panels.kept_list import KeptList
+from qfa_gui.widgets.controls import Choice, Count, button, described, form, label, row
+from qfa_gui.widgets.message import Message, Offer
+from qfa_gui.workspace import Workspace
+from qfa_kernel.errors import QfaError
+from qfa_kernel.reporting.labels import distinct_names, series_name
+from qfa_kernel.series.advice import Advice, advise, guess_transform
+from qfa_kernel.series.selection import MIN_OBSERVATIONS, TRANSFORMS, SeriesSpec, Transform
+
+
+class DataPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._document = workspace, workspace.document
+        self._shown: object = None
+        self._draft: SeriesSpec | None = None  # what the controls say, even if it cannot be used
+        self.kept = KeptList(
+            "Data",
+            "series",
+            lambda index: self._document.select(series_index=index),
+            lambda: self._document.edit(self._document.study.without_current_series()),
+        )
+        menu = QMenu(self)
+        self.add_period = menu.addAction("Another &period of this data", self._add_period)
+        menu.addAction("Another &file…", workspace.data_files.add_file)
+        self.kept.add_button.setMenu(menu)
+        self.column = Choice[str]("Column", "The column of the file to analyse", self._set_column)
+        self.transform = Choice[Transform](
+            "Transform",
+            "Prices drift, so they are turned into returns first. Choose None if the column "
+            "holds returns already, or is not a price.",
+            lambda transform: self._edit(transform=transform),
+            TRANSFORMS,
+        )
+        self.start = self._date_field("From", "The first day to include", "start")
+        self.end = self._date_field("To", "The last day to include", "end")
+        self.first_row = self._row_field("First row", "The first value to include", "first_row")
+        self.last_row = self._row_field("Last row", "The last value to include", "last_row")
+        self._dates, self._rows = (
+            row(self.start, "to", self.end),
+            row(self.first_row, "to", self.last_row),
+        )
+        self._dates.setStretch(0, 1)
+        self._dates.setStretch(2, 1)
+        self._fields = form(
+            ("Column", self.column),
+            ("Transform", self.transform),
+            ("From", self._dates),
+            ("Rows", self._rows),
+        )
+        self.summary = label(quiet=True)
+        self.review = button(
+            "Preview…",
+            "See how the file was understood, and change any guess",
+            workspace.data_files.review_current,
+        )
+        self.problem = Message(narrow=True)
+        self.advice = [Message(narrow=True) for _ in range(3)]
+        self._settings = QWidget()
+        inner = QVBoxLayout(self._settings)
+        inner.setContentsMargins(0, 0, 0, 0)
+        inner.addLayout(self._fields)
+        summary_row = row(self.summary, self.review)
+        summary_row.setStretch(0, 1)
+        inner.addLayout(summary_row)
+        self._empty = label("No data yet. Press + to add a file, or drop one here.", quiet=True)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        for widget in (self.kept, self._empty, self._settings, self.problem, *self.advice):
+            layout.addWidget(widget)
+        self._document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _date_field(self, name: str, tip: str, setting: str) -> QDateEdit:
+        field = described(QDateEdit(), name, f"{tip}, as year-month-day")
+        field.setDisplayFormat("yyyy-MM-dd")
+        field.setMinimumDate(QDate(100, 1, 1))
+        field.setCalendarPopup(True)
+        field.setKeyboardTracking(False)
+        field.dateChanged.connect(lambda day: self._edit(**{setting: day.toPython()}))
+        return field
+
+    def _row_field(self, name: str, tip: str, setting: str) -> Count:
+        return Count(name, tip, (1, 2**31 - 1), lambda number: self._edit(**{setting: number}))
+
+    def _set_column(self, column: str) -> None:
+        dataset = self._document.study.current_series.dataset
+        self._edit(column=column, transform=guess_transform(dataset, column)[0])
+
+    def _edit(self, **changes: Any) -> None:
+        if self._draft is not None:
+            self._use(replace(self._draft, **changes))
+
+    def _use(self, series: SeriesSpec, *, keep_current: bool = False) -> None:
+        study = self._document.study
+        self._show_settings(series)
+        try:
+            series.load()
+        except QfaError as error:
+            self.problem.show_error(
+                f"{error} The views still show {series_name(study.current_series)}.",
+                ("Put the settings back", lambda: self._use(self._document.study.current_series)),
+            )
+        else:
+            self.problem.clear()
+            self._document.edit(study.with_series(series, keep_current=keep_current))
+
+    def _add_period(self) -> None:
+        """Starts as the later half of the current range, to be changed from there."""
+        series = self._document.study.current_series
+        first, stop = series.bounds()
+        dates = series.dataset.column(series.column)[1]
+        middle = min((first + stop) // 2, stop - MIN_OBSERVATIONS - 1)
+        if dates is None or series.first_row:
+            self._use(replace(series, first_row=middle + 2), keep_current=True)
+        else:
+            start = dates[middle + 1].astype("datetime64[D]").item()
+            self._use(replace(series, start=start), keep_current=True)
+        self.start.setFocus()
+
+    def _refresh(self) -> None:
+        study = self._document.study
+        state = (study.series, study.series_index, study.null)
+        if state == self._shown:
+            return
+        self._shown = state
+        self.kept.show_items(list(distinct_names(study.series).values()), study.series_index, 0)
+        self.add_period.setEnabled(bool(study.series))
+        self._empty.setVisible(not study.series)
+        self._settings.setVisible(bool(study.series))
+        for message in (self.problem, *self.advice):
+            message.clear()
+        self._draft = None
+        if study.series:
+            self._show_settings(study.current_series)
+            self._show_series(study.current_series)
+
+    def _show_settings(self, spec: SeriesSpec) -> None:
+        self._draft = spec
+        values, dates = spec.dataset.column(spec.column)
+        self.column.set_options({name: name for name in spec.dataset.columns})
+        self.column.set_value(spec.column)
+        self.transform.set_value(spec.transform)
+        self._fields.setRowVisible(self._dates, dates is not None)
+        self._fields.setRowVisible(
+            self._rows, dates is None or bool(spec.first_row or spec.last_row)
+        )
+        self.first_row.set_value(spec.first_row or 1)
+        self.last_row.set_value(spec.last_row or len(values))
+        if dates is not None and len(dates):
+            first, last = dates[[0, -1]].astype("datetime64[D]").tolist()
+            _set_date(self.start, spec.start or first)
+            _set_date(self.end, spec.end or last)
+
+    def _show_series(self, spec: SeriesSpec) -> None:
+        series = spec.load()
+        spacing = "" if series.dates is None else f", {series.describe_period(1)} apart"
+        self.summary.setText(f"{len(series.values):,} values{spacing}")
+        self.review.setVisible(self._workspace.data_files.can_review(spec.dataset))
+        permuting = self._document.study.null == "permutation"
+        found = [each for each in advise(spec, series) if not (each.kind == "ties" and permuting)]
+        for message, advice in zip(self.advice, found, strict=False):
+            message.show_text(advice.text, *self._remedy(advice), kind="warning")
+
+    def _remedy(self, advice: Advice) -> list[Offer]:
+        def permute() -> None:
+            self._document.change(null="permutation", approach="residual", training_index=None)
+
+        remedy = advice.remedy
+        if remedy:
+            return [(advice.remedy_label, lambda: self._use(remedy))]
+        return [(advice.remedy_label, permute)] if advice.kind == "ties" else []
+
+
+def _set_date(field: QDateEdit, day: date) -> None:
+    with QSignalBlocker(field):
+        field.setDate(QDate(day.year, day.month, day.day))

@@ -1,0 +1,117 @@
+"""Which model is fitted, and its estimates."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
+
+from qfa_gui.jobs import Replies
+from qfa_gui.panels.kept_list import KeptList
+from qfa_gui.panels.model_dialog import ModelDialog
+from qfa_gui.widgets.controls import Choice, button, form, label, row
+from qfa_gui.widgets.message import Message
+from qfa_gui.workspace import Workspace
+from qfa_kernel.models.fit import Fit
+from qfa_kernel.models.spec import DISTRIBUTIONS, FAMILIES, Distribution, Family, ModelSpec
+from qfa_kernel.reporting.model_content import checks_table, estimates_table
+
+_JOB = "fit"
+
+
+class ModelPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._jobs, self._document = workspace.jobs, workspace.document
+        self._shown: object = None
+        self.fit: Fit | None = None
+        self.kept = KeptList(
+            "Model",
+            "model",
+            lambda index: self._document.select(model_index=index),
+            lambda: self._document.edit(self._document.study.without_current_model()),
+        )
+        menu = QMenu(self)
+        for family, name in FAMILIES.items():
+            menu.addAction(name, partial(self._add, family))
+        menu.addAction("This one with changes…", partial(self._open_dialog, keep_current=True))
+        self.kept.add_button.setMenu(menu)
+        self.family = Choice[Family](
+            "Family",
+            "White noise has no memory. In GARCH, large moves cluster. GJR-GARCH lets falls stir "
+            "the market more than rises. APARCH also estimates how much extreme moves count.",
+            lambda family: self._edit(family=family),
+            FAMILIES,
+        )
+        self.dist = Choice[Distribution](
+            "Shocks",
+            "The distribution of the random shocks (innovations). Student t allows more extreme "
+            "values than normal; skewed t also lets falls and rises differ in size.",
+            lambda dist: self._edit(dist=dist),
+            DISTRIBUTIONS,
+        )
+        self.advanced = button(
+            "Advanced…", "Orders, an autoregressive mean and fixed parameters", self._open_dialog
+        )
+        self.advanced.setAccessibleName("Advanced model settings")
+        self.status = label(quiet=True)
+        self.message = Message(narrow=True)
+        self.estimates = workspace.exporter.table_view()
+        self.checks = workspace.exporter.table_view()
+        shocks = row(self.dist, self.advanced)
+        shocks.setStretch(0, 1)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.kept)
+        layout.addLayout(form(("Family", self.family), ("Shocks", shocks)))
+        for widget in (self.status, self.message, self.estimates, self.checks):
+            layout.addWidget(widget)
+        self._document.changed.connect(self._refresh)
+        self._refresh()
+
+    def _edit(self, **changes: Any) -> None:
+        study = self._document.study
+        self._document.edit(study.with_model(study.current_model.changed(**changes)))
+
+    def _add(self, family: Family) -> None:
+        study = self._document.study
+        model = replace(ModelSpec(family), dist=study.current_model.dist)
+        self._document.edit(study.with_model(model, keep_current=True))
+
+    def _open_dialog(self, *, keep_current: bool = False) -> None:
+        def apply(model: ModelSpec) -> None:
+            self._document.edit(self._document.study.with_model(model, keep_current=keep_current))
+
+        estimates = self.fit.parameters if self.fit else {}
+        ModelDialog(self, self._document.study.current_model, estimates, apply).open()
+
+    def _refresh(self) -> None:
+        study, session = self._document.study, self._document.session
+        model = study.current_model
+        self.kept.show_items([each.label for each in study.models], study.model_index, 1)
+        self.family.set_value(model.family)
+        self.dist.set_value(model.dist)
+        series = study.current_series if study.series else None
+        if (session, series, model) == self._shown:
+            return
+        self._shown = session, series, model
+        self._jobs.cancel(_JOB)
+        self._show(session.fits.get((series, model)) if series else None)
+        if series is None:
+            self.status.setText("The model is fitted as soon as there is data.")
+        elif self.fit is None:
+            self.status.setText("Fitting…")
+            replies = Replies(self._show, self._show_failure)
+            self._jobs.start(_JOB, lambda work: session.fit(series, model, work), replies)
+
+    def _show(self, fit: Fit | None) -> None:
+        self.fit = fit
+        self.status.setVisible(fit is None)
+        for view, table in ((self.estimates, estimates_table), (self.checks, checks_table)):
+            view.set_table(table(fit) if fit else None)
+            view.setVisible(fit is not None)
+        self.message.show_text("\n\n".join(fit.notes) if fit else "", kind="warning")
+
+    def _show_failure(self, reason: str) -> None:
+        self.status.hide()
+        self.message.show_error(reason)

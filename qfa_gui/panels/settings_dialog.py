@@ -1,0 +1,47 @@
+"""A dialog of settings that stays open, with a message, until they make sense."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from qfa_gui.widgets.controls import commit_typing
+from qfa_gui.widgets.message import Message
+from qfa_kernel.errors import QfaError
+
+
+class SettingsDialog(QDialog):
+    def __init__(self, parent: QWidget, title: str) -> None:
+        super().__init__(parent)
+        self.setWindowTitle(title)
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        self.setMinimumWidth(self.fontMetrics().averageCharWidth() * 62)
+        self.body = QVBoxLayout()
+        self.message = Message()
+        standard = QDialogButtonBox.StandardButton
+        self.buttons = QDialogButtonBox(standard.Ok | standard.Cancel)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        layout = QVBoxLayout(self)
+        layout.addLayout(self.body, 1)
+        layout.addWidget(self.message)
+        layout.addWidget(self.buttons)
+
+    def apply(self) -> None:
+        """Raises QfaError to keep the dialog open."""
+        raise NotImplementedError
+
+    def accept(self) -> None:
+        commit_typing()
+        try:
+            self.apply()
+        except QfaError as error:
+            self.message.show_error(str(error))
+        else:
+            super().accept()
+
+
+def parse_number(name: str, text: str) -> float:
+    """With a decimal point or a decimal comma."""
+    try:
+        return float(text.replace(",", ".").replace("−", "-"))
+    except ValueError:
+        raise QfaError(f"“{text}” is not a number. For {name}, write one like 0.05.") from None

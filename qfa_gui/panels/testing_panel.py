@@ -1,0 +1,92 @@
+"""How the model is tested, and the button that starts it."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from qfa_gui.panels.options_dialog import OptionsDialog
+from qfa_gui.widgets.controls import Choice, Count, button, form, label, row
+from qfa_gui.workspace import Workspace
+from qfa_kernel.inference.nulls import NULLS, Approach
+from qfa_kernel.inference.simulation import MOST_RUNS
+from qfa_kernel.reporting.labels import distinct_names, spectrum_words
+from qfa_kernel.study.power_study import LEAST_RUNS
+from qfa_kernel.study.study import Study
+
+# An approach, and the series that the model is fitted to if that is another one.
+Way = tuple[Approach, int | None]
+
+
+class TestingPanel(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._document, self._simulations = workspace.document, workspace.simulations
+        self.approach = Choice[Way](
+            "Approach",
+            "Residual: is what the model leaves over white noise? Direct: does the series look "
+            "like series simulated from the model? Discriminant: does a model fitted to another "
+            "series describe this one?",
+            lambda way: self._document.change(approach=way[0], training_index=way[1]),
+        )
+        self.runs = Count(
+            "Runs",
+            "How many series to simulate. More runs give more exact p-values and take longer.",
+            (LEAST_RUNS, MOST_RUNS),
+            lambda runs: self._document.change(runs=runs),
+            step=100,
+        )
+        self.advanced = button(
+            "Advanced…",
+            "Seed, way of simulating, quantile levels and kind of periodogram",
+            lambda: OptionsDialog(self, self._document).open(),
+        )
+        self.advanced.setAccessibleName("Advanced test settings")
+        self.unusual = label(quiet=True)
+        self.start = button(
+            "Test the model",
+            "Simulate from the model, to see whether data like yours would be unusual",
+            workspace.run_test,
+            primary=True,
+        )
+        runs = row(self.runs, self.advanced)
+        runs.setStretch(0, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(form(("Approach", self.approach), ("Runs", runs)))
+        layout.addWidget(self.unusual)
+        layout.addWidget(self.start)
+        self._document.changed.connect(self._refresh)
+        self._simulations.state_changed.connect(self._refresh)
+        self._refresh()
+
+    def _refresh(self) -> None:
+        study = self._document.study
+        ways: dict[Way, str] = {("residual", None): "Residual", ("direct", None): "Direct"}
+        for index, name in enumerate(distinct_names(study.series).values()):
+            if index != study.series_index:
+                ways["direct", index] = f"Discriminant: fit to {name}"
+        self.approach.set_options(ways)
+        way = (study.approach, study.training_index)
+        self.approach.set_value(way if way in ways else (study.approach, None))
+        self.runs.set_value(study.runs)
+        self.unusual.setText(_unusual_settings(study))
+        self.unusual.setVisible(bool(self.unusual.text()))
+        test = study.test() if study.series else None
+        running = test is not None and self._simulations.is_running(test)
+        self.start.setEnabled(test is not None and not running)
+        if test is None or running:
+            self.start.setText("Testing…" if running else "Test the model")
+        elif self._document.session.has_answered(test):
+            self.start.setText("Show the test's result")
+        else:
+            time = self._simulations.expected_time([test])
+            self.start.setText(f"Test the model ({time})" if time else "Test the model")
+
+
+def _unusual_settings(study: Study) -> str:
+    """Settings hidden in a dialog should not be forgotten."""
+    usual = Study()
+    changes = [
+        NULLS[study.null].lower() * (study.null != usual.null),
+        f"seed {study.seed}" * (study.seed != usual.seed),
+        spectrum_words(study.spectrum) * (study.spectrum != usual.spectrum),
+        "unnormalised WL" * (not study.normalised_wl),
+    ]
+    return f"Using: {'; '.join(filter(None, changes))}." if any(changes) else ""

@@ -1,0 +1,1 @@
+"""The tabs, where results are shown."""

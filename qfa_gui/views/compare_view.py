@@ -1,0 +1,110 @@
+"""All the study's models and series side by side."""
+
+from typing import Literal
+
+from qfa_gui.views.blocks import Blocks
+from qfa_gui.views.view import View
+from qfa_gui.widgets.controls import Choice, button, scrolling
+from qfa_gui.widgets.flow import Flow, captioned
+from qfa_gui.workspace import Workspace
+from qfa_kernel.execution.work import Work
+from qfa_kernel.inference.regions import BANDS, Region
+from qfa_kernel.reporting import model_content, p_value_content
+from qfa_kernel.reporting.content import Block, Paragraph
+from qfa_kernel.reporting.report import fit_all
+from qfa_kernel.study.model_test import ModelTest
+
+Topic = Literal["fits", "residual", "direct", "discriminant"]
+
+_HOW_TO_ADD = "Press + in the Data or Model panel to add more to compare."
+
+
+class CompareView(View):
+    name = "compare"
+    title = "Compare"
+    purpose = "Every model on every series, and whether the series differ from one another."
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.topic = Choice[Topic](
+            "Compare",
+            "Estimates; goodness of fit by either approach; or, for discriminant tests, whether "
+            "a model fitted to one series describes the others",
+            lambda _: self.update_view(),
+            {
+                "fits": "Estimates",
+                "residual": "Residual tests",
+                "direct": "Direct tests",
+                "discriminant": "Discriminant tests",
+            },
+        )
+        self.band = Choice[tuple[Region, ...]](
+            "Quantiles",
+            "The quantile levels on which the p-values are taken",
+            lambda _: self.update_view(),
+            {BANDS: "Every band", **{(band,): band.label for band in BANDS}},
+        )
+        self.run_button = button(
+            "Run", "Run the tests that this table lacks", self._run, primary=True
+        )
+        self._band_field = captioned("Quantiles", self.band)
+        self.blocks = Blocks(workspace.exporter)
+        self.controls.addLayout(Flow(("Compare", self.topic), self._band_field, self.run_button))
+        self.body.addWidget(scrolling(self.blocks))
+
+    def refresh(self) -> None:
+        tests = self._tests()
+        session, simulations = self.document.session, self.workspace.simulations
+        missing = [test for test in tests if not session.has_answered(test)]
+        self._band_field.setVisible(bool(tests))
+        self.run_button.setVisible(bool(missing))
+        if missing:
+            running = all(map(simulations.is_running, missing))
+            count = f"{len(missing)} test{'s' * (len(missing) > 1)}"
+            time = simulations.expected_time(missing)
+            self.run_button.setText("Running…" if running else f"Run {count} ({time or 'at once'})")
+            self.run_button.setEnabled(not running)
+        if self.topic.value == "fits":
+            self._compare_fits()
+        elif not tests:
+            self.show_notice(
+                "A discriminant test asks whether a model fitted to one series describes another, "
+                "so it needs two.\n\nPress + in the Data panel to add a period or a file."
+            )
+        else:
+            self._compare_tests(tests)
+
+    def _tests(self) -> list[ModelTest]:
+        study, topic = self.document.study, self.topic.value
+        if topic == "discriminant":
+            return study.discriminant_tests() if len(study.series) > 1 else []
+        return [] if topic == "fits" else study.all_tests(topic)
+
+    def _run(self) -> None:
+        self.workspace.simulations.start(self._tests())
+
+    def _compare_fits(self) -> None:
+        study, session = self.document.study, self.document.session
+
+        def task(work: Work) -> list[Block]:
+            fits, failures = fit_all(study, session, work)
+            hint = [_HOW_TO_ADD] * (len(study.series) * len(study.models) == 1)
+            tables = model_content.comparison_tables(fits) if fits else ()
+            return [*map(Paragraph, hint + failures), *tables]
+
+        self.compute((study.series, study.models), task, self.blocks.set_blocks, "Fitting…")
+
+    def _compare_tests(self, tests: list[ModelTest]) -> None:
+        discriminant = self.topic.value == "discriminant"
+        shown = [test for test in tests if bool(test.trained_on) == discriminant]
+        findings = p_value_content.findings_among(shown, self.document.session)
+        if not findings:
+            running = any(map(self.workspace.simulations.is_running, tests))
+            self.show_notice(
+                "The p-values will appear here as runs arrive."
+                if running
+                else "None of these tests has been run yet. Press the button above to run them all."
+            )
+            return
+        self.show_results()
+        self.blocks.set_blocks(p_value_content.comparison_tables(findings, self.band.value))

@@ -1,0 +1,192 @@
+"""How often the tests detect a made-up alternative."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+
+from qfa_gui.panels.settings_dialog import SettingsDialog, parse_number
+from qfa_gui.views.blocks import Blocks
+from qfa_gui.views.view import View
+from qfa_gui.widgets.controls import (
+    Choice,
+    Count,
+    button,
+    commit_typing,
+    described,
+    form,
+    label,
+    scrolling,
+)
+from qfa_gui.widgets.flow import Flow
+from qfa_gui.workspace import Workspace
+from qfa_kernel.inference.simulation import MOST_RUNS
+from qfa_kernel.models.scenario import SINUSOID_HELP, Scenario
+from qfa_kernel.models.spec import parameter_help
+from qfa_kernel.reporting.content import Paragraph
+from qfa_kernel.reporting.labels import series_name
+from qfa_kernel.reporting.power_content import power_summary, power_table, scenarios_figure
+from qfa_kernel.series.selection import MAX_OBSERVATIONS, MIN_OBSERVATIONS
+from qfa_kernel.study.power_study import EXPERIMENTS, LEAST_RUNS, SCENARIOS
+
+_EXPERIMENT_NAMES = {
+    1: "1: clustering",
+    2: "2: hidden sinusoid",
+    3: "3: regime change",
+    0: "Your own",
+}
+
+
+class PowerView(View):
+    name = "power"
+    title = "Power"
+    purpose = "How often each measure notices when the model is wrong in a known way."
+    needs_data = False
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._sample = 0
+        self.experiment = Choice[int](
+            "Experiment", "The three experiments of the paper", self._preset, _EXPERIMENT_NAMES
+        )
+        self.null = Choice[Scenario](
+            "Null", "The model that the test assumes", lambda null: self._edit(null=null)
+        )
+        self.alternative = Choice[Scenario](
+            "Alternative",
+            "The model that really makes the data",
+            lambda alternative: self._edit(alternative=alternative),
+        )
+        for choice in (self.null, self.alternative):
+            choice.setMinimumContentsLength(24)
+        self.length = Count(
+            "Length",
+            "The number of observations in each series",
+            (MIN_OBSERVATIONS, MAX_OBSERVATIONS),
+            lambda n: self._edit(n=n),
+            step=100,
+        )
+        self.runs = Count(
+            "Power runs",
+            "How many series are drawn from the null, and again from the alternative",
+            (LEAST_RUNS, MOST_RUNS),
+            lambda runs: self._edit(runs=runs),
+            step=100,
+        )
+        self.parameters = button(
+            "Parameters…", "Change the two models' parameters", self._open_dialog
+        )
+        self.another = button("New samples", "Draw another series from each", self._next_sample)
+        self.run_button = button(
+            "Run", "Simulate, and count the detections", self._run, primary=True
+        )
+        self.figure, self.blocks = workspace.exporter.figure_view(), Blocks(workspace.exporter)
+        self.controls.addLayout(
+            Flow(
+                ("Experiment", self.experiment),
+                ("Null", self.null),
+                ("Alternative", self.alternative),
+                self.parameters,
+                ("Length", self.length),
+                ("Runs", self.runs),
+                self.another,
+                self.run_button,
+            )
+        )
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.blocks)
+        layout.addWidget(self.figure, 1)
+        self.body.addWidget(scrolling(page))
+
+    def refresh(self) -> None:
+        settings, study = self.document.study.power, self.document.study.power_study()
+        pair = (study.null, study.alternative)
+        self.experiment.set_value(next((n for n, each in EXPERIMENTS.items() if each == pair), 0))
+        scenarios = {each: each.label for each in (*SCENARIOS.values(), *self._fitted(), *pair)}
+        for choice, scenario in zip((self.null, self.alternative), pair, strict=True):
+            choice.set_options(scenarios)
+            choice.set_value(scenario)
+        self.length.set_value(settings.n)
+        self.runs.set_value(settings.runs)
+        simulations = self.workspace.simulations
+        time, running = simulations.expected_time([study]), simulations.is_running(study)
+        answered = self.document.session.has_answered(study)
+        self.run_button.setEnabled(not running and not answered)
+        self.run_button.setText("Running…" if running else f"Run ({time})" if time else "Run")
+        power = self.document.session.result(study)
+        self.blocks.set_blocks(
+            [power_summary(power), power_table(study, power)]
+            if power
+            else [Paragraph("Press Run to see how often each measure tells these two apart.")]
+        )
+        sample = self._sample
+        self.compute(
+            (study.identity, sample),
+            lambda work: scenarios_figure(study, work, sample),
+            self.figure.set_figure,
+        )
+
+    def _fitted(self) -> list[Scenario]:
+        """The study's own fitted models can stand on either side."""
+        study, fits = self.document.study, self.document.session.fits
+        return [
+            Scenario(f"{model.label}, {series_name(series)}", model, tuple(fit.parameters.items()))
+            for series in study.series
+            for model in study.models
+            if (fit := fits.get((series, model)))
+        ]
+
+    def _edit(self, **changes: Any) -> None:
+        self.document.change(power=replace(self.document.study.power, **changes))
+
+    def _preset(self, number: int) -> None:
+        if number in EXPERIMENTS:
+            self._edit(null=EXPERIMENTS[number][0], alternative=EXPERIMENTS[number][1])
+        else:
+            self.update_view()
+            self._open_dialog()
+
+    def _open_dialog(self) -> None:
+        ScenarioDialog(self).open()
+
+    def _next_sample(self) -> None:
+        self._sample += 1
+        self.update_view()
+
+    def _run(self) -> None:
+        commit_typing()
+        self.workspace.simulations.start([self.document.study.power_study()])
+
+
+class ScenarioDialog(SettingsDialog):
+    def __init__(self, view: PowerView) -> None:
+        super().__init__(view, "Parameters of the power study")
+        self._document = view.document
+        self.fields: dict[str, dict[str, QLineEdit]] = {}
+        page = QWidget()
+        layout = QVBoxLayout(page)
+        for side in ("null", "alternative"):
+            scenario: Scenario = getattr(view.document.study.power, side)
+            self.fields[side] = {
+                name: described(
+                    QLineEdit(repr(value)),
+                    f"{name} of the {side}",
+                    SINUSOID_HELP.get(name) or parameter_help(name),
+                )
+                for name, value in scenario.values.items()
+            }
+            layout.addWidget(label(f"{side.capitalize()}: {scenario.label}", strong=True))
+            layout.addLayout(form(*self.fields[side].items()))
+        self.body.addWidget(scrolling(page))
+
+    def apply(self) -> None:
+        power = self._document.study.power
+        changed = {
+            side: getattr(power, side).with_values(
+                {name: parse_number(name, field.text()) for name, field in fields.items()}
+            )
+            for side, fields in self.fields.items()
+        }
+        self._document.change(power=replace(power, **changed))

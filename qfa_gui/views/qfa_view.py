@@ -1,0 +1,213 @@
+"""The QFA image: read it, click it, and drag regions on it."""
+
+from dataclasses import replace
+
+import numpy as np
+from PySide6.QtWidgets import QSizePolicy
+
+from qfa_gui.views.view import View
+from qfa_gui.widgets.controls import Choice, button, label
+from qfa_gui.widgets.flow import Flow
+from qfa_gui.widgets.message import Message
+from qfa_gui.workspace import Workspace
+from qfa_kernel.execution.work import Work
+from qfa_kernel.inference.nulls import Approach
+from qfa_kernel.inference.regions import Region
+from qfa_kernel.reporting.content import Figure, Image
+from qfa_kernel.reporting.p_value_content import finding_of, region_summary
+from qfa_kernel.reporting.qfa_content import Contrast, Form, Picture, picture_of, qfa_figure
+from qfa_kernel.study.model_test import ModelTest
+
+_HINT = (
+    "Click the image for a level's slice and a cell's wave. Scroll to zoom; double-click to reset."
+)
+
+
+class QfaView(View):
+    name = "qfa"
+    title = "QFA"
+    purpose = "At which quantiles and frequencies the series, or the model's residuals, oscillate."
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self.picture: Picture | None = None
+        self.point: tuple[float, float] | None = None  # the chosen frequency and level
+        self._zoomed_on: object = None
+        self._unrun_region: tuple[ModelTest, Region] | None = None
+        self.subject = Choice[Approach](
+            "Image of",
+            "The data themselves, or what the model leaves unexplained. The residuals of a good "
+            "model show no pattern.",
+            self._redraw,
+            {"direct": "Data", "residual": "Residuals"},
+        )
+        self.form = Choice[Form](
+            "Form",
+            "Normalised: each frequency's share of a level's variation. Cumulative: those shares "
+            "added up from the left, which evens out the noise.",
+            self._redraw,
+            {"normalised": "Normalised", "cumulative": "Cumulative"},
+        )
+        self.contrast = Choice[Contrast](
+            "Comparison",
+            "Hold the image against what the model expects",
+            self._redraw,
+            {"alone": "Alone", "beside": "Beside the model", "difference": "Minus the model"},
+        )
+        self.region_button = button(
+            "Test a region",
+            "Then drag a rectangle on the image to get its p-values. Shift and drag does the same.",
+            lambda: self.figure.set_region_mode(self.region_button.isChecked()),
+        )
+        self.region_button.setCheckable(True)
+        self.figure = workspace.exporter.figure_view()
+        self.figure.menu.addAction("Save the periodogram's &arrays as CSV…", self._save_arrays)
+        self.figure.menu.addAction("&Test the region in view", self._test_visible_region)
+        self.figure.hovered.connect(self._read_out)
+        self.figure.clicked.connect(self._choose_cell)
+        self.figure.region_dragged.connect(self._test_region)
+        self.message = Message()
+        self.read_out = label(_HINT, quiet=True)
+        self.read_out.setWordWrap(False)
+        self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.controls.addLayout(
+            Flow(("Image of", self.subject), self.form, self.contrast, self.region_button)
+        )
+        self.body.addWidget(self.message)
+        self.body.addWidget(self.figure, 1)
+        self.body.addWidget(self.read_out)
+        workspace.simulations.state_changed.connect(self._follow_test)
+
+    @property
+    def test(self) -> ModelTest:
+        """The test that looks at what is shown."""
+        return self.document.study.test(approach=self.subject.value)
+
+    def show_failure_of(self, approach: Approach) -> None:
+        """The form in which a misfit is easiest to see."""
+        self.subject.set_value(approach)
+        self.form.set_value("cumulative")
+        self.contrast.set_value("difference")
+        self.update_view()
+
+    def refresh(self) -> None:
+        test, session = self.test, self.document.session
+        display = (self.form.value, self.contrast.value, self.point)
+
+        def task(work: Work) -> tuple[Picture, Figure]:
+            picture = picture_of(test, session, work)
+            return picture, qfa_figure(picture, *display)
+
+        self._advise(test)
+        waiting = "Computing the quantile periodogram…"
+        if not self.workspace.jobs.solver_ready:
+            waiting += "\nAfter installation the solver is first tuned to this computer, once."
+        key = (test.identity, test.regions, session.result(test), display)
+        self.compute(key, task, lambda content: self._show(test, *content), waiting)
+
+    def _redraw(self, _: object) -> None:
+        self.update_view()
+
+    def _follow_test(self) -> None:
+        """Show the data or the residuals, whichever has just been put to the test."""
+        study = self.document.study
+        if study.series and self.workspace.simulations.running[-1:] == [study.test()]:
+            self.subject.set_value(study.approach)
+            self.update_view()
+
+    def _show(self, test: ModelTest, picture: Picture, figure: Figure) -> None:
+        zoomed_on = (
+            test.series,
+            test.approach,
+            test.spectrum,
+            self.form.value,
+            self.contrast.value,
+        )
+        self.picture = picture
+        self.figure.set_figure(figure, keep_zoom=zoomed_on == self._zoomed_on)
+        self._zoomed_on = zoomed_on
+        row, column = picture.cell_near(self.point)
+        periodogram = picture.periodogram
+        self.figure.set_cursor(0, periodogram.frequencies[row], periodogram.levels[column])
+
+    def _advise(self, test: ModelTest) -> None:
+        simulations = self.workspace.simulations
+        finding = finding_of(test, self.document.session)
+        if self._unrun_region and self._unrun_region[0] == test:
+            extended = _with_region(*self._unrun_region)
+            self.message.show_text(
+                "This region's p-values need the test's simulated runs.",
+                (
+                    f"Simulate ({simulations.expected_time([extended])})",
+                    lambda: self._run(extended),
+                ),
+            )
+        elif finding and test.regions and test.regions[-1] in finding.outcome.asked:
+            clear = ("Clear regions", lambda: self._run(replace(self._as_run(test), regions=())))
+            self.message.show_text(region_summary(finding, test.regions[-1]), clear)
+        elif not finding and test.approach == "direct" and self.contrast.value != "alone":
+            run = (f"Run it ({simulations.expected_time([test])})", lambda: self._run(test))
+            self.message.show_text(
+                "The spectrum that the model expects comes from the direct test.",
+                *[run] * (not simulations.is_running(test)),
+            )
+        else:
+            self.message.clear()
+
+    def _run(self, test: ModelTest) -> None:
+        self._unrun_region = None
+        self.workspace.simulations.start([test])
+
+    def _is_image(self, panel: int) -> bool:
+        top = self.figure.figure.rows[0] if self.figure.figure else ()
+        return panel < len(top) and isinstance(top[panel].layers[0], Image)
+
+    def _read_out(self, panel: int, frequency: float, level: float) -> None:
+        picture = self.picture if self._is_image(panel) else None
+        self.read_out.setText(picture.read_out((frequency, level)) if picture else _HINT)
+
+    def _choose_cell(self, panel: int, frequency: float, level: float) -> None:
+        if self._is_image(panel):
+            self.point = (frequency, level)
+            self._read_out(panel, frequency, level)
+            self.update_view()
+
+    def _test_visible_region(self) -> None:
+        frequencies, levels = self.figure.view_range(0)
+        self._test_region(0, *frequencies, *levels)
+
+    def _test_region(self, panel: int, slow: float, fast: float, low: float, high: float) -> None:
+        if self.picture is None:
+            return
+        self.region_button.setChecked(False)
+        self.figure.set_region_mode(False)
+        periodogram, test = self.picture.periodogram, self.test
+        rows, columns = np.transpose(
+            [self.picture.cell_near(p) for p in ((slow, low), (fast, high))]
+        )
+        region = Region(
+            tuple(periodogram.levels[columns].tolist()),
+            tuple(periodogram.frequencies[rows].tolist()),
+        )
+        simulations, extended = self.workspace.simulations, _with_region(self._as_run(test), region)
+        tested = self.document.session.result(test) is not None
+        if simulations.is_running(test) or (tested and not simulations.expected_time([extended])):
+            self._run(extended)
+        else:
+            self._unrun_region = test, region
+            self.update_view()
+
+    def _as_run(self, test: ModelTest) -> ModelTest:
+        """A stopped test answers from the runs that it has, without making more."""
+        outcome = self.document.session.result(test)
+        running = self.workspace.simulations.is_running(test)
+        return test if running or outcome is None else test.with_runs(outcome.runs)
+
+    def _save_arrays(self) -> None:
+        if self.picture:
+            self.workspace.exporter.save_arrays(self.picture.title, self.picture.periodogram)
+
+
+def _with_region(test: ModelTest, region: Region) -> ModelTest:
+    others = tuple(each for each in test.regions if each != region)
+    return replace(test, regions=(*others, region))

@@ -1,0 +1,64 @@
+"""The tabs. A view is built when first shown, which keeps the start quick."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton, QVBoxLayout, QWidget
+
+from qfa_gui.views.compare_view import CompareView
+from qfa_gui.views.power_view import PowerView
+from qfa_gui.views.qfa_view import QfaView
+from qfa_gui.views.series_view import SeriesView
+from qfa_gui.views.tests_view import TestsView
+from qfa_gui.views.view import View
+from qfa_gui.widgets.controls import described
+from qfa_gui.workspace import Workspace
+
+BASIC_VIEWS: tuple[type[View], ...] = (SeriesView, QfaView, TestsView, CompareView, PowerView)
+# These get a tab only once they are asked for, to keep the basic path clear.
+FURTHER_VIEWS: tuple[type[View], ...] = ()
+
+
+class Tabs(QTabWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace = workspace
+        self._kinds = {kind.name: kind for kind in (*BASIC_VIEWS, *FURTHER_VIEWS)}
+        self._pages: dict[str, QWidget] = {}
+        self._views: dict[str, View] = {}
+        self.setAccessibleName("Views")
+        for kind in BASIC_VIEWS:
+            self._page(kind.name)
+        menu = QMenu(self)
+        menu.setToolTipsVisible(True)
+        for kind in FURTHER_VIEWS:
+            action = menu.addAction(kind.title, lambda name=kind.name: self.show_view(name))
+            action.setToolTip(kind.purpose)
+        self.more_button = described(QToolButton(), "More views", "Further kinds of analysis")
+        self.more_button.setText("More")
+        self.more_button.setAutoRaise(True)
+        self.more_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.more_button.setMenu(menu)
+        self.setCornerWidget(self.more_button, Qt.Corner.TopRightCorner)
+        self.currentChanged.connect(lambda: self.view(self.current_name))
+
+    @property
+    def current_name(self) -> str:
+        return list(self._pages)[self.currentIndex()]
+
+    def view(self, name: str) -> View:
+        if name not in self._views:
+            self._views[name] = self._kinds[name](self._workspace)
+            layout = QVBoxLayout(self._page(name))
+            layout.setContentsMargins(0, 0, 0, 0)
+            layout.addWidget(self._views[name])
+        return self._views[name]
+
+    def show_view(self, name: str) -> None:
+        self.view(name)
+        self.setCurrentWidget(self._page(name))
+
+    def _page(self, name: str) -> QWidget:
+        if name not in self._pages:
+            self._pages[name] = QWidget()
+            index = self.addTab(self._pages[name], self._kinds[name].title)
+            self.setTabToolTip(index, self._kinds[name].purpose)
+        return self._pages[name]

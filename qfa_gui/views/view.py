@@ -1,0 +1,154 @@
+"""What all tabs share: they update only while visible, and never show a stale result."""
+
+from collections.abc import Callable, Hashable
+from typing import Any, ClassVar
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QPushButton, QStackedWidget, QVBoxLayout, QWidget
+
+from qfa_gui.jobs import Replies
+from qfa_gui.widgets.controls import button, label, row
+from qfa_gui.widgets.message import Offer
+from qfa_gui.workspace import Workspace
+from qfa_kernel.execution.timing import ProgressClock
+from qfa_kernel.execution.work import Work
+
+# A result that comes sooner than this replaces the old one without a flicker.
+_PATIENCE_MILLISECONDS = 150
+
+
+class View(QWidget):
+    """Subclasses put their controls in `controls` and their results in `body`."""
+
+    name: ClassVar[str]  # also its page in the help
+    title: ClassVar[str]
+    purpose: ClassVar[str]
+    needs_data: ClassVar[bool] = True
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self.workspace, self.document = workspace, workspace.document
+        self.setAccessibleName(self.title)
+        self._key: Hashable = None
+        self._toolbar, self._results, self._empty = QWidget(), QWidget(), QWidget()
+        self.controls, self.body = QVBoxLayout(self._toolbar), QVBoxLayout(self._results)
+        self.controls.setContentsMargins(0, 0, 0, 0)
+        self.body.setContentsMargins(0, 0, 0, 0)
+        self.notice = label(quiet=True)
+        self.notice.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.notice.setContentsMargins(60, 0, 60, 6)
+        self._offer: Offer | None = None
+        self.notice_button: QPushButton = button(
+            "", "The next step", self._take_offer, primary=True
+        )
+        empty = QVBoxLayout(self._empty)
+        empty.addStretch()
+        empty.addWidget(self.notice)
+        empty.addLayout(row(None, self.notice_button, None))
+        empty.addStretch()
+        self._stack = QStackedWidget()
+        self._stack.addWidget(self._empty)
+        self._stack.addWidget(self._results)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(6, 6, 6, 2)
+        layout.addWidget(self._toolbar)
+        layout.addWidget(self._stack, 1)
+        self._waiting_text = ""
+        self._patience = QTimer(self, singleShot=True, interval=_PATIENCE_MILLISECONDS)
+        self._patience.timeout.connect(lambda: self._show_notice(self._waiting_text))
+        self.document.changed.connect(self.update_view)
+        workspace.simulations.state_changed.connect(self.update_view)
+
+    @property
+    def is_current(self) -> bool:
+        """Whether it shows a result, and that result is of the present settings."""
+        return self._stack.currentWidget() is self._results and not self._is_computing
+
+    def refresh(self) -> None:
+        """Bring the view up to date with the study, by `compute`, `show_results` or `show_notice`."""
+        raise NotImplementedError
+
+    def update_view(self) -> None:
+        if not self.isVisible():
+            return
+        usable = bool(self.document.study.series) or not self.needs_data
+        self._toolbar.setVisible(usable and self.controls.count() > 0)
+        if usable:
+            self.refresh()
+        else:
+            adding = ("Open a data file…", self.workspace.data_files.add_file)
+            self.show_notice(f"{self.purpose}\n\nOpen a data file to begin.", adding)
+
+    def compute(
+        self,
+        key: Hashable,
+        task: Callable[[Work], Any],
+        show: Callable[[Any], None],
+        waiting: str = "Computing…",
+    ) -> None:
+        """Run `task` in the background and show its result, unless `key` is what is shown."""
+        key = (self.document.session, key)
+        if key == self._key:
+            return
+        self._key, self._waiting_text = key, waiting
+        clock = ProgressClock()
+
+        def done(result: Any) -> None:
+            self._patience.stop()
+            self._stack.setCurrentWidget(self._results)
+            show(result)
+
+        def failed(reason: str) -> None:
+            self._patience.stop()
+            self._show_notice(reason, ("Try again", self._try_again))
+
+        replies = Replies(
+            done, failed, lambda step: self.notice.setText(f"{waiting}\n{clock.describe(step)}")
+        )
+        self.workspace.jobs.start(self._job, task, replies)
+        if not self._patience.isActive():
+            self._patience.start()
+
+    def show_results(self) -> None:
+        """For a view whose results need no computing."""
+        self._forget()
+        self._stack.setCurrentWidget(self._results)
+
+    def show_notice(self, text: str, offer: Offer | None = None) -> None:
+        self._forget()
+        self._show_notice(text, offer)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        self.update_view()
+
+    @property
+    def _job(self) -> str:
+        return f"{self.name} view"
+
+    @property
+    def _is_computing(self) -> bool:
+        return self.workspace.jobs.is_running(self._job)
+
+    def _forget(self) -> None:
+        self._key = None
+        self._patience.stop()
+        self.workspace.jobs.cancel(self._job)
+
+    def _try_again(self) -> None:
+        self._forget()
+        self.update_view()
+
+    def _show_notice(self, text: str, offer: Offer | None = None) -> None:
+        self._offer = offer
+        self.notice.setText(text)
+        self.notice_button.setVisible(offer is not None)
+        if offer:
+            self.notice_button.setText(offer[0])
+            self.notice_button.setAccessibleName(offer[0])
+        self._stack.setCurrentWidget(self._empty)
+
+    def _take_offer(self) -> None:
+        if self._offer:
+            self._offer[1]()

@@ -1,0 +1,112 @@
+"""The first screen: open a file, paste, or start from an example or a lesson."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QIcon, QShowEvent
+from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from qfa_gui.widgets.controls import button, label, row
+from qfa_gui.workspace import Workspace
+from qfa_kernel.locations import APP_NAME, resource_path
+from qfa_kernel.study.examples import examples
+
+_RECENT_SHOWN = 5
+
+
+class Welcome(QWidget):
+    def __init__(
+        self,
+        workspace: Workspace,
+        choose_file: Callable[[], None],
+        open_path: Callable[[Path], None],
+    ) -> None:
+        super().__init__()
+        self._workspace, self._open_path = workspace, open_path
+        self.open_button = button(
+            "Open a file…",
+            "CSV, text, Excel, OpenDocument, Stata, SPSS, or a saved study",
+            choose_file,
+            primary=True,
+        )
+        self.paste_button = button(
+            "Paste from a spreadsheet",
+            "Copy a column of numbers, with dates if you have them, and paste it here",
+            workspace.data_files.paste,
+        )
+        self.columns = QHBoxLayout()
+        self.columns.setSpacing(28)
+        own = self.add_column("Your data", "Prices, returns or any other series in time order.")
+        own.addWidget(self.open_button)
+        own.addWidget(self.paste_button)
+        own.addWidget(label("You can also drop a file on this window.", quiet=True))
+        self._recent = QVBoxLayout()
+        own.addLayout(self._recent)
+        listed = self.add_column("Examples", "Real series, each with a note on what to look for.")
+        self.examples: dict[str, QPushButton] = {}
+        for example in examples():
+            opener = partial(workspace.study_files.open_example, example)
+            tip = f"{example.look_for}\n\n{example.source}"
+            self.examples[example.name] = entry(example.title, tip, opener)
+            listed.addWidget(self.examples[example.name])
+
+        page = QWidget()
+        page.setMaximumWidth(1150)
+        content = QVBoxLayout(page)
+        content.addLayout(_masthead())
+        content.addSpacing(24)
+        content.addLayout(self.columns)
+        layout = QVBoxLayout(self)
+        layout.addStretch(2)
+        centred = row(None, page, None)
+        centred.setStretch(1, 10)
+        layout.addLayout(centred)
+        layout.addStretch(3)
+
+    def add_column(self, heading: str, explanation: str) -> QVBoxLayout:
+        column = QVBoxLayout()
+        column.setAlignment(Qt.AlignmentFlag.AlignTop)
+        column.addWidget(label(heading, strong=True))
+        column.addWidget(label(explanation, quiet=True))
+        self.columns.addLayout(column, 1)
+        return column
+
+    def showEvent(self, event: QShowEvent) -> None:
+        while item := self._recent.takeAt(0):
+            if widget := item.widget():
+                widget.deleteLater()
+        recent = self._workspace.study_files.recent[:_RECENT_SHOWN]
+        if recent:
+            self._recent.addWidget(label("Recent", strong=True))
+        for path in recent:
+            name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 260)
+            self._recent.addWidget(entry(name, str(path), partial(self._open_path, path)))
+        self.open_button.setFocus()
+
+
+def entry(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
+    """A button in one of the lists."""
+    made = button(text.replace("&", "&&"), tip, act)
+    made.setAccessibleName(text)
+    made.setStyleSheet("text-align: left")
+    return made
+
+
+def _masthead() -> QHBoxLayout:
+    icon = QLabel()
+    icon.setPixmap(QIcon(str(resource_path("icon.png"))).pixmap(72, 72))
+    title = label(APP_NAME, strong=True)
+    title.setStyleSheet("font-size: 22pt")
+    words = QVBoxLayout()
+    words.addWidget(title)
+    words.addWidget(
+        label(
+            "Fit a model to a time series, see at which quantiles and frequencies it fails, and test it."
+        )
+    )
+    masthead = row(icon)
+    masthead.setSpacing(14)
+    masthead.addLayout(words, 1)
+    return masthead

@@ -1,0 +1,182 @@
+"""Standard controls, each made with the accessible name and tooltip that it must have."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtGui import QFont, QPalette
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QApplication,
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QScrollArea,
+    QSpinBox,
+    QWidget,
+)
+
+from qfa_gui.widgets.export_card import plain_label, plain_tooltip
+
+W = TypeVar("W", bound=QWidget)
+T = TypeVar("T")
+
+
+class _WheelNeedsFocus(QObject):
+    """Scrolling a panel must not change the settings that pass under the pointer."""
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and not watched.property("focus"):
+            event.ignore()
+            return True
+        return False
+
+
+def described(widget: W, name: str, tip: str) -> W:
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(tip)
+    widget.setToolTip(plain_tooltip(tip))
+    if isinstance(widget, QComboBox | QAbstractSpinBox):
+        widget.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        widget.installEventFilter(_WheelNeedsFocus(widget))
+    return widget
+
+
+def label(text: str = "", *, strong: bool = False, quiet: bool = False) -> QLabel:
+    """Wraps, and never reads its text as markup."""
+    made = plain_label()
+    made.setText(text)
+    if strong:
+        bold = QFont()
+        bold.setWeight(QFont.Weight.DemiBold)
+        made.setFont(bold)
+    if quiet:
+        made.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    return made
+
+
+def button(text: str, tip: str, act: Callable[[], object], *, primary: bool = False) -> QPushButton:
+    made = described(QPushButton(text), text.replace("&", ""), tip)
+    made.setProperty("primary", primary)
+    made.setAutoDefault(False)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def check_box(text: str, tip: str, act: Callable[[bool], object] = lambda _: None) -> QCheckBox:
+    made = described(QCheckBox(text), text.replace("&", ""), tip)
+    made.clicked.connect(lambda: act(made.isChecked()))
+    return made
+
+
+class Choice(QComboBox, Generic[T]):
+    """A drop-down list of values. `act` hears only of the user's own choices."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        act: Callable[[T], object],
+        options: Mapping[T, str] | None = None,
+    ) -> None:
+        super().__init__()
+        described(self, name, tip)
+        self._options: list[tuple[T, str]] = []
+        if options is None:  # the user's own names, of any length
+            self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+            self.setMinimumContentsLength(8)
+        self.set_options(options or {})
+        self.activated.connect(lambda: act(self.value))
+
+    @property
+    def value(self) -> T:
+        return self._options[self.currentIndex()][0]
+
+    def set_options(self, options: Mapping[T, str]) -> None:
+        if list(options.items()) != self._options:
+            self._options = list(options.items())
+            self.clear()
+            self.addItems(list(options.values()))
+
+    def set_value(self, value: T) -> None:
+        values = [each for each, _ in self._options]
+        self.setCurrentIndex(values.index(value) if value in values else 0)
+
+    def showPopup(self) -> None:
+        self.view().setMinimumWidth(min(self.view().sizeHintForColumn(0) + 30, 700))
+        super().showPopup()
+
+
+class Count(QSpinBox):
+    """A whole number. `act` hears only of the user's own changes, once they are complete."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        limits: tuple[int, int],
+        act: Callable[[int], object],
+        step: int = 1,
+    ) -> None:
+        super().__init__()
+        described(self, name, tip)
+        self.setRange(*limits)
+        self.setSingleStep(step)
+        self.setKeyboardTracking(False)
+        self.setCorrectionMode(self.CorrectionMode.CorrectToNearestValue)
+        self.valueChanged.connect(act)
+
+    def set_value(self, value: int) -> None:
+        # Setting an unchanged value would wipe what the user is typing.
+        if value != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+
+def commit_typing() -> None:
+    """A shortcut, or a click on macOS, leaves the focus in a half-typed field."""
+    focused = QApplication.focusWidget()
+    if isinstance(focused, QAbstractSpinBox):
+        focused.interpretText()
+    elif isinstance(focused, QLineEdit) and focused.isModified():
+        focused.editingFinished.emit()
+
+
+def form(*rows: tuple[str, Any]) -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(5)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    for text, field in rows:
+        layout.addRow(text, field)
+    return layout
+
+
+def row(*items: QWidget | str | None) -> QHBoxLayout:
+    """Side by side. A string labels the widget after it, and None is stretching space."""
+    layout = QHBoxLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    for item, following in zip(items, (*items[1:], None), strict=True):
+        if item is None:
+            layout.addStretch()
+        elif isinstance(item, str):
+            caption = QLabel(item)
+            if isinstance(following, QWidget):
+                caption.setBuddy(following)
+            layout.addWidget(caption)
+        else:
+            layout.addWidget(item)
+    return layout
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea()
+    area.setWidget(content)
+    area.setWidgetResizable(True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    return area

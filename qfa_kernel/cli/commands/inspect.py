@@ -1,0 +1,45 @@
+"""Show how a data file is understood."""
+
+import argparse
+
+import numpy as np
+
+from qfa_kernel.cli.arguments import add_file
+from qfa_kernel.cli.console import note, print_json
+from qfa_kernel.cli.importing import import_options, read_settled
+from qfa_kernel.series.advice import guess_transform
+
+add_arguments = add_file
+
+
+def run(args: argparse.Namespace) -> None:
+    imported = read_settled(args.file, import_options(args))
+    assert imported.dataset is not None
+    values, dates = imported.dataset.column(imported.column)
+    stamps = None if dates is None else _iso(dates)
+    if args.json:
+        note(imported.notes)
+        print_json(
+            {
+                "column": imported.column,
+                "dates": stamps,
+                "values": values.tolist(),
+                "notes": imported.notes,
+                "columns": imported.dataset.columns,
+                "transform": imported.transform,
+            }
+        )
+        return
+    print(f"Column:     {imported.column} (of {', '.join(imported.dataset.columns)})")
+    print(f"Values:     {len(values):,}, from {values.min():.10g} to {values.max():.10g}")
+    for name, row in (("First:", 0), ("Last:", -1)):
+        print(f"{name:<12}{values[row]:.10g}" + (f" on {stamps[row]}" if stamps else ""))
+    print("Transform:  {}. {}".format(*guess_transform(imported.dataset, imported.column)))
+    for remark in imported.notes:
+        print(f"Note:       {remark}")
+
+
+def _iso(dates: np.ndarray) -> list[str]:
+    """In the coarsest unit that loses nothing."""
+    unit = next((u for u in "Ds" if (dates == dates.astype(f"datetime64[{u}]")).all()), "ms")
+    return list(dates.astype(f"datetime64[{unit}]").astype(str).tolist())

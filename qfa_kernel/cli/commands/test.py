@@ -1,0 +1,66 @@
+"""Test a model by simulation, on its own series or on another."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+
+from qfa_kernel.cli import arguments
+from qfa_kernel.cli.console import run_and_print
+from qfa_kernel.cli.importing import import_options
+from qfa_kernel.inference.nulls import APPROACHES, NULLS
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.study.model_test import ModelTest
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_file(parser)
+    arguments.add_series(parser)
+    arguments.add_model(parser)
+    group = parser.add_argument_group("test")
+    group.add_argument("--approach", choices=APPROACHES, help="default: residual")
+    group.add_argument("--null", choices=NULLS, default="parametric", help="default: parametric")
+    group.add_argument("--unnormalised-wl", action="store_true", help="WL on raw spectra")
+    group.add_argument(
+        "--region",
+        type=arguments.region,
+        action="append",
+        default=[],
+        metavar="LOW:HIGH[,SLOW:FAST]",
+        help="a further range of levels and frequencies; may be repeated",
+    )
+    group = parser.add_argument_group("discriminant test", "Fit the model to another series.")
+    group.add_argument("--train-file", type=Path, metavar="FILE")
+    group.add_argument("--train-column", metavar="NAME")
+    group.add_argument("--train-from", type=arguments.iso_date, metavar="YYYY-MM-DD")
+    group.add_argument("--train-to", type=arguments.iso_date, metavar="YYYY-MM-DD")
+    arguments.add_spectrum(parser)
+    arguments.add_simulation(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    series = arguments.series_from(args)
+    training = _training_series(args, series)
+    test = ModelTest(
+        series,
+        arguments.model_from(args),
+        args.approach or ("direct" if training else "residual"),
+        training,
+        args.null,
+        args.runs,
+        args.seed,
+        arguments.spectrum_from(args),
+        not args.unnormalised_wl,
+        tuple(dict.fromkeys(args.region)),
+    )
+    run_and_print(test, args)
+
+
+def _training_series(args: argparse.Namespace, tested: SeriesSpec) -> SeriesSpec | None:
+    if not (args.train_file or args.train_column or args.train_from or args.train_to):
+        return None
+    if args.train_file:
+        options = replace(import_options(args), column=args.train_column or args.column)
+        whole = arguments.read_series(args.train_file, options, args.transform)
+    else:
+        whole = SeriesSpec(tested.dataset, args.train_column or tested.column, tested.transform)
+    return replace(whole, start=args.train_from, end=args.train_to)

@@ -1,0 +1,94 @@
+"""Results go to standard output; progress and notes to standard error."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import Any
+
+from tqdm import tqdm
+
+from qfa_kernel.execution.pool import WorkerPool
+from qfa_kernel.execution.timing import describe_duration
+from qfa_kernel.execution.work import Progress, Work
+from qfa_kernel.reporting.presenters import PRESENTERS, results_text
+from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.session import Session
+
+_WORTH_ANNOUNCING_SECONDS = 5
+
+
+def note(lines: Iterable[str]) -> None:
+    for line in lines:
+        tqdm.write(line, file=sys.stderr)
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(_without_nan(content), allow_nan=False))
+
+
+def _without_nan(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _without_nan(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_without_nan(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def pool_work(args: argparse.Namespace) -> Iterator[Work]:
+    with WorkerPool(args.workers) as pool, _progress_shown(Work(pool, pool.workers)) as work:
+        yield work
+
+
+@contextmanager
+def _progress_shown(work: Work) -> Iterator[Work]:
+    # A log file gets a line now and then rather than a moving bar.
+    interval = 0.2 if sys.stderr.isatty() else 10
+    bars: dict[tuple[str, str, int], Any] = {}
+
+    def close() -> None:
+        while bars:
+            bars.popitem()[1].close()
+
+    def show(progress: Progress) -> None:
+        key = (progress.stage, progress.unit, progress.total)
+        if key not in bars:
+            close()
+            bars[key] = tqdm(
+                desc=progress.stage,
+                total=progress.total,
+                initial=progress.done,
+                unit=f" {progress.unit}",
+                leave=False,
+                delay=interval,
+                mininterval=interval,
+            )
+        bars[key].update(progress.done - bars[key].n)
+
+    try:
+        yield replace(work, progress=show)
+    finally:
+        close()
+
+
+def run_announced(analyses: Sequence[Analysis[Any]], session: Session, work: Work) -> None:
+    seconds = session.expected_seconds(analyses, work.workers)
+    if seconds > _WORTH_ANNOUNCING_SECONDS:
+        note([f"This should take about {describe_duration(seconds)}."])
+    session.run_all(analyses, work)
+
+
+def run_and_print(analysis: Analysis[Any], args: argparse.Namespace) -> Session:
+    session = Session()
+    with pool_work(args) as work:
+        run_announced([*analysis.prerequisites, analysis], session, work)
+    note(remark for fit in session.fits.values() for remark in fit.notes)
+    if args.json:
+        print_json(PRESENTERS[type(analysis)].as_json(analysis, session))
+    else:
+        print(results_text(analysis, session))
+    return session

@@ -1,0 +1,159 @@
+"""A long-lived pool of spawned processes that survives the loss of any of them.
+
+ProcessPoolExecutor shares one result pipe among its workers, so it can wait for ever on a worker
+that was killed in mid-message. Here each worker has its own pipe and its own dispatching thread.
+"""
+
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
+from contextlib import suppress
+from multiprocessing.process import BaseProcess
+from queue import LifoQueue
+from typing import Any, ParamSpec, TypeVar
+
+import psutil
+
+from qfa_kernel.errors import QfaError
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_BYTES_PER_WORKER = 400 * 2**20
+_MOST_WORKERS = 32
+_THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+)
+
+
+class WorkerFailure(Exception):
+    """An unexpected error in a worker. The message is its traceback."""
+
+
+def default_workers() -> int:
+    """One worker for each usable core, as far as free memory allows."""
+    usable = getattr(os, "sched_getaffinity", None)
+    cores = len(usable(0)) if usable else os.cpu_count() or 1
+    room = psutil.virtual_memory().available // _BYTES_PER_WORKER
+    return max(1, min(cores, room, _MOST_WORKERS))
+
+
+class WorkerPool(Executor):
+    """A task whose worker dies raises BrokenExecutor; the next task gets a new worker."""
+
+    def __init__(self, workers: int | None = None) -> None:
+        self.workers = workers or default_workers()
+        # Read by a worker's BLAS as it loads, which is before any code of ours runs there.
+        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+        self._all = [_Worker() for _ in range(self.workers)]
+        # Last in, first out: a lone task goes to the worker that has its libraries loaded.
+        self._idle: LifoQueue[_Worker] = LifoQueue()
+        for worker in self._all:
+            self._idle.put(worker)
+        self._dispatchers = ThreadPoolExecutor(self.workers, "qfa-dispatch")
+
+    @property
+    def process_ids(self) -> list[int]:
+        return [pid for worker in self._all if (pid := worker.pid)]
+
+    def submit(self, fn: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+        return self._dispatchers.submit(self._dispatch, (fn, args, kwargs))
+
+    def shutdown(self, wait: bool = True, *, cancel_futures: bool = True) -> None:
+        """End the workers now. Tasks are pure, so nothing is worth waiting for."""
+        self._dispatchers.shutdown(wait=False, cancel_futures=cancel_futures)
+        for worker in self._all:
+            worker.retire()
+        self._dispatchers.shutdown(wait=wait)
+
+    def _dispatch(self, task: tuple[Any, ...]) -> Any:
+        worker = self._idle.get()
+        try:
+            return worker.run(task)
+        finally:
+            self._idle.put(worker)
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._process: BaseProcess | None = None
+        self._retired = False
+
+    @property
+    def pid(self) -> int | None:
+        process = self._process
+        return process.pid if process else None
+
+    def run(self, task: tuple[Any, ...]) -> Any:
+        try:
+            self._start()
+            self._pipe.send(task)
+            succeeded, outcome = self._pipe.recv()
+        except (EOFError, OSError) as error:
+            self._end()
+            raise BrokenExecutor("A worker process was lost.") from error
+        if not succeeded:
+            raise outcome
+        return outcome
+
+    def retire(self) -> None:
+        self._retired = True
+        self._end()
+
+    def _start(self) -> None:
+        with self._lock:
+            if self._retired:
+                raise EOFError
+            if self._process is None:
+                context = multiprocessing.get_context("spawn")
+                self._pipe, far_end = context.Pipe()
+                process = context.Process(target=_serve, args=(far_end,), daemon=True)
+                with far_end:
+                    process.start()
+                self._process = process
+
+    def _end(self) -> None:
+        with self._lock:
+            if self._process is not None:
+                self._process.kill()
+                self._process.join()
+                self._process = None
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.nice(5)  # the window comes first
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+    with suppress(EOFError, OSError):
+        while True:
+            pipe.send(_attempt(*pipe.recv()))
+
+
+def _attempt(function: Callable[..., Any], args: Any, kwargs: Any) -> tuple[bool, Any]:
+    try:
+        return True, function(*args, **kwargs)
+    except QfaError as error:
+        return False, error
+    except MemoryError:
+        return False, QfaError("Out of memory. Close other programs or use less data.")
+    except Exception:
+        # As text, so that the parent need not import the library that raised it.
+        return False, WorkerFailure(traceback.format_exc())
+
+
+def _exit_with_parent() -> None:
+    parent = multiprocessing.parent_process()
+    if parent is not None:
+        parent.join()
+        os._exit(1)

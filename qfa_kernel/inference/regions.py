@@ -1,0 +1,56 @@
+"""Quantile-frequency rectangles on which the measures are taken."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import BoolArray, FloatArray
+from qfa_kernel.errors import QfaError
+
+_TOLERANCE = 1e-9
+_JUST_INSIDE = 1e-6
+
+
+@dataclass(frozen=True)
+class Region:
+    """Both ranges include their ends. Frequencies are in cycles per observation."""
+
+    levels: tuple[float, float] = (0.0, 1.0)
+    frequencies: tuple[float, float] = (0.0, 0.5)
+    band: str = ""  # the name of a standard band; any other region is exploratory
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.levels[0] <= self.levels[1] <= 1:
+            raise QfaError("A region's quantile levels must run upward, between 0 and 1.")
+        if not 0 <= self.frequencies[0] <= self.frequencies[1] <= 0.5:
+            raise QfaError("A region's frequencies must run upward, between 0 and 0.5.")
+
+    @property
+    def label(self) -> str:
+        if self.band:
+            return self.band.capitalize()
+        levels = "Levels {:g}–{:g}".format(*self.levels)
+        if self.frequencies == (0, 0.5):
+            return levels
+        return "{}, frequencies {:.4g}–{:.4g}".format(levels, *self.frequencies)
+
+    @property
+    def key(self) -> str:
+        """Its name in JSON."""
+        return self.band or "{:g}:{:g},{:g}:{:g}".format(*self.levels, *self.frequencies)
+
+    def level_mask(self, levels: FloatArray) -> BoolArray:
+        return (levels >= self.levels[0] - _TOLERANCE) & (levels <= self.levels[1] + _TOLERANCE)
+
+    def rows(self, frequencies: FloatArray) -> tuple[int, int]:
+        """Start and stop of the region in an ascending list of frequencies."""
+        low, high = self.frequencies
+        start, stop = np.searchsorted(frequencies, [low - _TOLERANCE, high + _TOLERANCE])
+        return int(start), int(stop)
+
+
+ALL = Region(band="all")
+LOWER = Region((0.0, 0.30), band="lower")
+MIDDLE = Region((0.30 + _JUST_INSIDE, 0.70 - _JUST_INSIDE), band="middle")
+UPPER = Region((0.70, 1.0), band="upper")
+BANDS = (ALL, LOWER, MIDDLE, UPPER)

@@ -1,0 +1,118 @@
+"""Ways to draw a series under a null hypothesis. Each is a small hashable value."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.errors import QfaError
+from qfa_kernel.models.fit import refit
+from qfa_kernel.models.process import Innovations, Process
+from qfa_kernel.models.spec import ModelSpec
+
+
+class Draw(NamedTuple):
+    values: FloatArray
+    estimates: tuple[float, ...] = ()
+
+
+class Source(Protocol):
+    """Series come out near unit scale, so that their periodograms suit float32."""
+
+    @property
+    def n(self) -> int: ...
+
+    def draw(self, rng: np.random.Generator) -> Draw: ...
+
+
+@dataclass(frozen=True)
+class WhiteNoise:
+    innovations: Innovations
+    n: int
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        return Draw(self.innovations.draw(rng, self.n))
+
+
+@dataclass(frozen=True)
+class Shuffled:
+    values: tuple[float, ...]
+    with_replacement: bool
+
+    @property
+    def n(self) -> int:
+        return len(self.values)
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        return Draw(rng.choice(np.array(self.values), self.n, replace=self.with_replacement))
+
+
+@dataclass(frozen=True)
+class ModelPaths:
+    process: Process
+    n: int
+    scale: float
+    shocks: tuple[float, ...] = ()  # resampled in place of the model's innovations
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        shocks = np.array(self.shocks) if self.shocks else None
+        return Draw(self.process.simulate(self.n, rng, shocks) / self.scale)
+
+
+@dataclass(frozen=True)
+class Refit:
+    """Simulates the series that a model was fitted to, and fits the model again."""
+
+    model: ModelSpec
+    parameters: tuple[tuple[str, float], ...]
+    n: int
+
+    def __call__(self, rng: np.random.Generator) -> tuple[FloatArray, dict[str, float], FloatArray]:
+        start = dict(self.parameters)
+        path = Process.from_parameters(self.model, start).simulate(self.n, rng)
+        return path, *refit(path, self.model, start)
+
+
+@dataclass(frozen=True)
+class RefittedResiduals:
+    refit: Refit
+    n: int
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        _, _, residuals = self.refit(rng)
+        return Draw(residuals)
+
+
+@dataclass(frozen=True)
+class RefittedPaths:
+    refit: Refit
+    scale: float
+
+    @property
+    def n(self) -> int:
+        return self.refit.n
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        path, estimates, _ = self.refit(rng)
+        return Draw(path / self.scale, tuple(estimates[name] for name, _ in self.refit.parameters))
+
+
+@dataclass(frozen=True)
+class PathsOfRefits:
+    """For a discriminant test: the estimates vary as they would with another training series."""
+
+    refit: Refit
+    n: int
+    scale: float
+
+    def draw(self, rng: np.random.Generator) -> Draw:
+        _, estimates, _ = self.refit(rng)
+        try:
+            path = Process.from_parameters(self.refit.model, estimates).simulate(self.n, rng)
+        except QfaError as error:
+            raise QfaError(
+                "A refitted model was explosive, so it could not be simulated. "
+                "Train on a longer series, or simulate from the fitted model instead."
+            ) from error
+        return Draw(path / self.scale)

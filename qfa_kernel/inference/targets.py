@@ -1,0 +1,101 @@
+"""The spectrum that a series is compared with."""
+
+from statistics import NormalDist
+
+import numpy as np
+
+from qfa_kernel.arrays import Float32Array, FloatArray
+
+_FREQUENCY_BINS = 30
+_LEAST_FACTOR = 0.1
+# A cell that is zero in every run must not divide by zero.
+_LEAST_SHARE = 1e-12
+
+
+class FlatTarget:
+    """White noise: 1/K at every frequency."""
+
+    def __init__(self, shape: tuple[int, int]) -> None:
+        self.for_data = np.full(shape, 1 / shape[0], np.float32)
+
+    def add(self, spectra: Float32Array) -> None:
+        """The runs have no say in this target."""
+
+    def finish(self) -> None:
+        """Nothing to prepare."""
+
+    def for_runs(self, first: int, spectra: Float32Array) -> Float32Array:
+        return self.for_data
+
+
+class MeanTarget:
+    """The mean of the runs. A run is compared with the mean of the others, as the data are."""
+
+    def __init__(self, shape: tuple[int, int], *, flat: bool = False) -> None:
+        self._flat = flat  # average over frequencies too, for unnormalised white noise
+        self._total = np.zeros((1, shape[1]) if flat else shape)
+        self._runs = 0
+
+    def add(self, spectra: Float32Array) -> None:
+        self._total += self._pooled(spectra).sum(axis=0)
+        self._runs += len(spectra)
+
+    def finish(self) -> None:
+        self._floor = np.float32(_LEAST_SHARE * (self._total.mean() / self._runs or 1))
+        self.for_data = np.maximum((self._total / self._runs).astype(np.float32), self._floor)
+        self._sum = self._total.astype(np.float32)
+
+    def for_runs(self, first: int, spectra: Float32Array) -> Float32Array:
+        others = self._sum - self._pooled(spectra)
+        others *= np.float32(1 / (self._runs - 1))
+        return np.maximum(others, self._floor, out=others)
+
+    def _pooled(self, spectra: Float32Array) -> Float32Array:
+        return spectra.mean(axis=1, keepdims=True) if self._flat else spectra
+
+
+class RefittedTarget(MeanTarget):
+    """Each run's target is moved to where that run's own estimates would put it.
+
+    For maximum-likelihood estimates, the regression of the periodogram on the estimates is, to
+    first order, the derivative of the expected spectrum. That spares a simulation inside every
+    run. The slopes are pooled over bins of frequencies to keep their noise out of WL.
+    """
+
+    def __init__(self, shape: tuple[int, int], estimates: FloatArray, *, normalised: bool) -> None:
+        """`estimates` has the data's parameters in row 0 and each run's below."""
+        super().__init__(shape)
+        self._normalised = normalised
+        scores = np.apply_along_axis(_normal_scores, 0, estimates)
+        self._shifts = scores[1:] - scores[0]
+        edges = np.unique(np.geomspace(1, shape[0] + 1, _FREQUENCY_BINS).round().astype(int)) - 1
+        self._starts, self._widths = edges[:-1], np.diff(edges)
+        self._binned: list[Float32Array] = []
+
+    def add(self, spectra: Float32Array) -> None:
+        super().add(spectra)
+        self._binned.append(np.add.reduceat(spectra, self._starts, axis=1))
+
+    def finish(self) -> None:
+        super().finish()
+        binned = np.concatenate(self._binned)
+        relative = binned / np.maximum(binned.mean(axis=0), self._floor)
+        centred = self._shifts - self._shifts.mean(axis=0)
+        self._slopes = np.tensordot(np.linalg.pinv(centred), relative, axes=1)
+
+    def for_runs(self, first: int, spectra: Float32Array) -> Float32Array:
+        shifts = self._shifts[first : first + len(spectra)]
+        factors = np.maximum(1 + np.tensordot(shifts, self._slopes, axes=1), _LEAST_FACTOR)
+        target = super().for_runs(first, spectra)
+        target *= np.repeat(factors.astype(np.float32), self._widths, axis=1)
+        return target / target.sum(axis=1, keepdims=True) if self._normalised else target
+
+
+Target = FlatTarget | MeanTarget
+
+
+def _normal_scores(values: FloatArray) -> FloatArray:
+    """Ranks on the normal scale, so that a wild estimate in one run cannot steer the slopes."""
+    _, positions, counts = np.unique(values, return_inverse=True, return_counts=True)
+    shares = (np.cumsum(counts) - counts / 2) / len(values)
+    return np.array([NormalDist().inv_cdf(share) for share in shares])[positions]

@@ -1,0 +1,107 @@
+"""Names for series, measures and settings, shared by all tables and figures."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from qfa_kernel.inference.regions import Region
+from qfa_kernel.reporting.content import Axis, Column
+from qfa_kernel.series.selection import TRANSFORMS, Series, SeriesSpec
+from qfa_kernel.spectra.options import SpectrumOptions
+
+MEASURE_NAMES = ("KS max", "WL max", "KS mean", "WL mean")
+_MEASURE_HELP = (
+    "The largest gap between the cumulative spectra of data and model, at the worst level. "
+    "It finds broad patterns, such as clustering, that affect a few levels.",
+    "How far the periodogram scatters about the model's spectrum, at the worst level. "
+    "It finds sharp peaks, such as a hidden cycle, that affect a few levels.",
+    "The largest gap between the cumulative spectra, averaged over the levels. "
+    "It finds broad patterns that many levels share.",
+    "How far the periodogram scatters about the model's spectrum, averaged over the levels. "
+    "It finds sharp peaks that many levels share.",
+)
+REGION_COLUMN = Column(
+    "Quantiles",
+    "The quantile levels looked at: lower is up to 0.30, upper is from 0.70, middle is between.",
+)
+SERIES_COLUMN = Column("Series", "The data that were analysed.")
+MODEL_COLUMN = Column("Model", "The model, with its orders and the distribution of its shocks.")
+
+FREQUENCY_AXIS = Axis("Frequency (cycles per observation)", (0.0, 0.5))
+LEVEL_AXIS = Axis("Quantile level")
+
+_BAND_WORDS = {
+    "lower": ("low values", "large losses"),
+    "middle": ("middling values", "ordinary {unit}s"),
+    "upper": ("high values", "large gains"),
+}
+
+
+def measure_columns(meaning: str) -> tuple[Column, ...]:
+    return tuple(
+        Column(name, f"{meaning} {text}", ".3f")
+        for name, text in zip(MEASURE_NAMES, _MEASURE_HELP, strict=True)
+    )
+
+
+def series_name(spec: SeriesSpec) -> str:
+    """Enough to recognise a series that stands alone."""
+    column = spec.column if len(spec.dataset.columns) > 1 else ""
+    return ", ".join(filter(None, (spec.dataset.name, column, spec.period)))
+
+
+def distinct_names(specs: Iterable[SeriesSpec]) -> dict[SeriesSpec, str]:
+    """Short names made of whatever tells the series apart."""
+    specs = list(dict.fromkeys(specs))
+    if len(specs) == 1:
+        return {specs[0]: series_name(specs[0])}
+    traits = [
+        [spec.dataset.name for spec in specs],
+        [spec.column for spec in specs],
+        [TRANSFORMS[spec.transform].replace("None", "As it is") for spec in specs],
+        [spec.period or "whole range" for spec in specs],
+    ]
+    differing = [trait for trait in traits if len(set(trait)) > 1] or traits[:1]
+    names = [", ".join(parts) for parts in zip(*differing, strict=True)]
+    return {
+        spec: name if names.count(name) == 1 else f"{name} ({names[: index + 1].count(name)})"
+        for index, (spec, name) in enumerate(zip(specs, names, strict=True))
+    }
+
+
+def time_axis(series: Series) -> Axis:
+    return Axis("Observation") if series.dates is None else Axis("Date", dates=True)
+
+
+def band_words(region: Region, series: Series) -> str:
+    """A band as it is said in a sentence: "the lower quantiles (large losses)"."""
+    unit = series.time_unit.removeprefix("trading ") if series.units_per_step == 1 else "period"
+    meaning = _BAND_WORDS[region.band][series.is_returns].format(unit=unit)
+    return f"the {region.band} quantiles ({meaning})"
+
+
+def join_words(items: Sequence[str]) -> str:
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"
+
+
+def level_ranges(chosen: Iterable[float], levels: Sequence[float]) -> str:
+    """Neighbours on the grid are joined: "0.05–0.12 and 0.9"."""
+    positions = np.flatnonzero(np.isin(levels, list(chosen)))
+    stretches = np.split(positions, np.flatnonzero(np.diff(positions) > 1) + 1)
+    ends = [dict.fromkeys((levels[stretch[0]], levels[stretch[-1]])) for stretch in stretches]
+    return join_words(["–".join(f"{level:g}" for level in pair) for pair in ends])
+
+
+def spectrum_words(options: SpectrumOptions) -> str:
+    levels = options.levels
+    grid = f"{len(levels)} levels from {levels[0]:g} to {levels[-1]:g}"
+    return (
+        f"{'non-crossing ' if options.noncrossing else ''}quantile periodogram of the "
+        f"{'first' if options.kind == 1 else 'second'} kind at "
+        f"{grid if len(levels) > 1 else f'level {levels[0]:g}'}"
+        f"{', with the end frequencies' if options.end_frequencies else ''}"
+    )
+
+
+def p_words(p: float) -> str:
+    return f"p = {p:.3f}" if p >= 0.0005 else "p < 0.001"

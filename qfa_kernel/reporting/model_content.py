@@ -1,0 +1,88 @@
+"""Tables of fitted models."""
+
+from collections.abc import Callable, Iterable, Mapping
+
+from qfa_kernel.inference.p_values import SIGNIFICANCE
+from qfa_kernel.models.fit import Fit
+from qfa_kernel.models.spec import ModelSpec, kind_of, parameter_help
+from qfa_kernel.reporting.content import Cell, Column, Table
+from qfa_kernel.reporting.labels import MODEL_COLUMN, SERIES_COLUMN, distinct_names
+from qfa_kernel.series.selection import SeriesSpec
+
+Fits = Mapping[tuple[SeriesSpec, ModelSpec], Fit]
+
+_PARAMETER_ORDER = ("mu", "phi", "a0", "a", "b", "c", "r", "nu", "xi")
+_CHECKS = (
+    Column("Log-lik.", "Log-likelihood. On the same series, higher is a closer fit.", ".2f"),
+    Column("AIC", "Fit, less a charge for each parameter. On one series, lower is better.", ".1f"),
+    Column("BIC", "Like AIC, with a higher charge for each parameter. Lower is better.", ".1f"),
+    Column("Ljung-Box p", "Small if the squared residuals are still autocorrelated.", ".3f"),
+    Column("ARCH-LM p", "Small if past squared residuals still predict the next one.", ".3f"),
+)
+_CHECKS_NOTE = "Ljung-Box and ARCH-LM test the squared residuals at 10 lags. * p ≤ 0.05."
+
+
+def estimates_table(fit: Fit) -> Table:
+    fixed = dict(fit.spec.fixed)
+    rows = []
+    for name, value in (fit.parameters | fit.other_form).items():
+        error = "fixed" if name in fixed else fit.standard_errors.get(name)
+        rows.append((Cell(name, detail=parameter_help(name)), Cell(value), Cell(error)))
+    columns = (
+        Column("Parameter", "Point at a name to see what it means."),
+        Column("Estimate", "The value that makes the data most likely."),
+        Column("Std. error", "How uncertain the estimate is. Blank where it is at a limit.", ".2g"),
+    )
+    return Table(f"Estimates: {fit.spec.label}", columns, tuple(rows))
+
+
+def checks_table(fit: Fit) -> Table:
+    rows = tuple(
+        (Cell(column.heading, detail=column.help), cell)
+        for column, cell in zip(_CHECKS, _check_cells(fit), strict=True)
+    )
+    columns = (
+        Column("Check", "Point at a name to see what it means."),
+        Column(
+            "Value", "For the two tests, a p-value: a small one speaks against the model.", ".3f"
+        ),
+    )
+    return Table("Conventional checks", columns, rows, (_CHECKS_NOTE,))
+
+
+def comparison_tables(fits: Fits) -> tuple[Table, ...]:
+    """Table 2 of Li (2020), in parts that each fit a page."""
+    series_names = distinct_names(series for series, _ in fits)
+    names = sorted(
+        {name for fit in fits.values() for name in fit.parameters},
+        key=lambda name: (_PARAMETER_ORDER.index(kind_of(name)), len(name), name),
+    )
+
+    def table(
+        title: str, columns: Iterable[Column], cells: Callable[[Fit], Iterable[Cell]], *notes: str
+    ) -> Table:
+        rows = tuple(
+            (Cell(model.label), Cell(series_names[series]), *cells(fit))
+            for (series, model), fit in fits.items()
+        )
+        return Table(title, (MODEL_COLUMN, SERIES_COLUMN, *columns), rows, notes)
+
+    return (
+        table(
+            "Estimated parameters",
+            (Column(name, parameter_help(name), ".3g") for name in names),
+            lambda fit: (Cell(fit.parameters.get(name)) for name in names),
+        ),
+        table("Fit and conventional checks", _CHECKS, _check_cells, _CHECKS_NOTE),
+        table(
+            "Standard errors",
+            (Column(name, parameter_help(name), ".2g") for name in names),
+            lambda fit: (Cell(fit.standard_errors.get(name)) for name in names),
+            "A parameter that is fixed, or at a limit, has none.",
+        ),
+    )
+
+
+def _check_cells(fit: Fit) -> tuple[Cell, ...]:
+    tests = (Cell(p, p is not None and p <= SIGNIFICANCE) for p in (fit.ljung_box_p, fit.arch_lm_p))
+    return (Cell(fit.loglikelihood), Cell(fit.aic), Cell(fit.bic), *tests)

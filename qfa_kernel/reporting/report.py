@@ -1,0 +1,120 @@
+"""A whole study as a document."""
+
+from datetime import date
+from typing import Any
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.work import Progress, Work
+from qfa_kernel.inference.regions import BANDS
+from qfa_kernel.reporting import model_content, p_value_content
+from qfa_kernel.reporting.content import Block, Document, Paragraph, Section
+from qfa_kernel.reporting.labels import series_name
+from qfa_kernel.reporting.presenters import PRESENTERS
+from qfa_kernel.reporting.qfa_content import picture_of, qfa_figure
+from qfa_kernel.reporting.series_content import series_figure, summary_table
+from qfa_kernel.reporting.verdict import verdict
+from qfa_kernel.series.advice import advise
+from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.session import Session
+from qfa_kernel.study.study import Study
+from qfa_kernel.version import __version__
+
+CITATION = (
+    "Li, T.-H. (2020). Quantile-Frequency Analysis and Spectral Measures for Diagnostic Checks of "
+    "Time Series With Nonlinear Dynamics."
+)
+_FITTING_METHOD = (
+    "Quantile periodograms were computed at the Fourier frequencies by exact trigonometric "
+    "quantile regression, following Li (2020). Models were fitted by maximum likelihood."
+)
+_TESTING_METHOD = (
+    "Misfit was measured by Kolmogorov-Smirnov (KS) and Whittle-likelihood (WL) statistics, each "
+    "taken as its maximum and its mean over all, lower (≤ 0.30), middle and upper (≥ 0.70) "
+    "quantile levels. A p-value is (1 + the number of runs at least as extreme) / (1 + the number "
+    "of runs). The overall p-value corrects the smallest of these for their number, using the "
+    "same runs. Each table gives its runs and seed."
+)
+
+
+def build_report(study: Study, session: Session, work: Work, title: str = "") -> Document:
+    """Computes fits and periodograms as needed, but simulates nothing."""
+    answered = [analysis for analysis in study.analyses if session.result(analysis) is not None]
+    findings = p_value_content.findings_among(answered, session)
+    sections = []
+    if findings:
+        sections.append(_overview(findings))
+    if study.series:
+        sections += [_data(study, session, work.quiet()), _models(study, session, work.quiet())]
+    for done, analysis in enumerate(answered):
+        work.progress(Progress(done, len(answered), "analyses"))
+        presenter = PRESENTERS[type(analysis)]
+        figures = presenter.figures(analysis, session, work.quiet())
+        blocks = (*presenter.results(analysis, session), *figures)
+        sections.append(Section(presenter.heading(analysis), blocks))
+    sections.append(_methods(answered, tested=bool(findings)))
+    return Document(
+        title or "Quantile-frequency analysis",
+        f"QFA Workbench {__version__}, {date.today().isoformat()}",
+        tuple(sections),
+    )
+
+
+def fit_all(study: Study, session: Session, work: Work) -> tuple[model_content.Fits, list[str]]:
+    """Every model on every series, and the reason for each fit that was not possible."""
+    fits, failures = {}, []
+    for model in study.models:
+        for series in study.series:
+            try:
+                fits[series, model] = session.fit(series, model, work)
+            except QfaError as error:
+                failures.append(f"{model.label} on {series_name(series)}: {error}")
+    return fits, failures
+
+
+def _overview(findings: list[p_value_content.Finding]) -> Section:
+    if len(findings) == 1:
+        return Section("Summary", verdict(findings[0])[:1])
+    rejected = sum(finding.rejects for finding in findings)
+    count = Paragraph(
+        f"{rejected} of the {len(findings)} tests reject their model overall. Each overall "
+        "p-value allows for the measures and bands of its own test, not for the number of tests."
+    )
+    return Section("Summary", (count, *p_value_content.comparison_tables(findings, BANDS)))
+
+
+def _data(study: Study, session: Session, work: Work) -> Section:
+    blocks: list[Block] = [summary_table(study.series)]
+    for dataset in dict.fromkeys(series.dataset for series in study.series):
+        if dataset.notes:
+            blocks.append(Paragraph(f"{dataset.name}. {' '.join(dataset.notes)}"))
+    for series in study.series:
+        warnings = advise(series, series.load())
+        blocks += [Paragraph(f"{series_name(series)}: {advice.text}") for advice in warnings]
+        picture = picture_of(study.test(series=series, approach="direct"), session, work)
+        blocks += [series_figure(series), qfa_figure(picture)]
+    return Section("Data", tuple(blocks))
+
+
+def _models(study: Study, session: Session, work: Work) -> Section:
+    fits, remarks = fit_all(study, session, work)
+    blocks: list[Block] = []
+    if len(fits) == 1:
+        [fit] = fits.values()
+        blocks += [model_content.estimates_table(fit), model_content.checks_table(fit)]
+    elif fits:
+        blocks += model_content.comparison_tables(fits)
+    remarks += [
+        f"{model.label} on {series_name(series)}: {' '.join(fit.notes)}"
+        for (series, model), fit in fits.items()
+        if fit.notes
+    ]
+    return Section("Models", (*blocks, *map(Paragraph, remarks)))
+
+
+def _methods(analyses: list[Analysis[Any]], *, tested: bool) -> Section:
+    specific = dict.fromkeys(PRESENTERS[type(each)].method(each) for each in analyses)
+    sentences = [_FITTING_METHOD, *specific, *([_TESTING_METHOD] if tested else [])]
+    software = f"Computed with QFA Workbench, version {__version__}."
+    return Section(
+        "Methods and citation", (Paragraph(" ".join([*sentences, software])), Paragraph(CITATION))
+    )

@@ -1,0 +1,158 @@
+"""A study as a short Python script, with its data in CSV files beside it."""
+
+import csv
+import io
+import re
+from dataclasses import MISSING, Field, fields, is_dataclass, replace
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qfa_kernel.files import atomic_write
+from qfa_kernel.inference.level_text import as_grid
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.importing import NO_DATES, ONE_SERIES
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.study.session import Session
+from qfa_kernel.study.study import Study
+from qfa_kernel.version import __version__
+
+_PLAIN_NAME = re.compile(r"[^\W\d_][\w&./-]*( [\w&./-]+)*")
+_LINE_WIDTH = 100
+
+_TEMPLATE = '''"""Reproduces a study made with QFA Workbench {version}."""
+
+import datetime
+from pathlib import Path
+
+import qfa_kernel as qfa
+
+
+def main():
+    here = Path(__file__).parent
+{definitions}
+    analyses = [
+{analyses}    ]
+    with qfa.Workbench() as bench:
+        for model in [{models}]:
+            for series in [{series}]:
+                try:
+                    print(model.label, series.period, bench.fit(series, model).parameters)
+                except qfa.QfaError as error:
+                    print(model.label, series.period, error)
+        for analysis in analyses:
+            print()
+            print(bench.summary(analysis))
+
+
+if __name__ == "__main__":  # the worker processes import this file too
+    main()
+'''
+
+
+def save_script(study: Study, session: Session, path: Path) -> None:
+    analyses = [
+        analysis.as_answered(result)
+        for analysis in study.analyses
+        if (result := session.result(analysis)) is not None
+    ]
+    every_series = [*study.series, *chain.from_iterable(each.series_read for each in analyses)]
+    writer = _SourceWriter()
+    for number, dataset in enumerate(dict.fromkeys(each.dataset for each in every_series), 1):
+        used = {each.column for each in every_series if each.dataset == dataset}
+        writer.define_data(dataset, used, path.with_name(f"{path.stem}-data{number}.csv"))
+    series = [writer.define("series", each) for each in study.series]
+    models = [writer.define("model", each) for each in study.models]
+    text = _TEMPLATE.format(
+        version=__version__,
+        definitions="\n".join(writer.lines),
+        analyses="".join(f"        {writer.source(each, 8)},\n" for each in analyses),
+        models=", ".join(models),
+        series=", ".join(series),
+    )
+    with atomic_write(path) as stream:
+        stream.write(text.encode("utf-8"))
+
+
+class _SourceWriter:
+    """Writes values as Python. All text goes through repr(), so none of it can become code."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._variables: dict[object, str] = {}
+        self._headings: dict[tuple[Dataset, str], str] = {}
+
+    def define(self, prefix: str, value: object, source: str = "") -> str:
+        count = sum(name.startswith(prefix) for name in self._variables.values())
+        name = f"{prefix}{count + 1}"
+        self.lines.append(f"    {name} = {source or self.source(value, 4)}")
+        self._variables[value] = name
+        return name
+
+    def define_data(self, dataset: Dataset, used: set[str], path: Path) -> None:
+        columns = [name for name in dataset.columns if name in used]
+        # A name that a spreadsheet could take for a formula, or a reader for a number, is replaced.
+        plain = all(_PLAIN_NAME.fullmatch(name) and name != "Date" for name in columns)
+        headings = columns if plain else [f"Series {n}" for n in range(1, len(columns) + 1)]
+        self._headings |= {(dataset, a): b for a, b in zip(columns, headings, strict=True)}
+        _save_data(dataset, columns, headings, path)
+        dates = NO_DATES if dataset.dates is None else "Date"
+        options = (
+            f"encoding='utf-8', separator='comma', header_rows=1, date_column={dates!r},\n"
+            f"        decimal='point', missing_codes='keep', ticker={ONE_SERIES!r},"
+        )
+        self.define(
+            "data",
+            dataset,
+            f"qfa.read_dataset(\n        here / {path.name!r},\n        {options}\n    )",
+        )
+
+    def source(self, value: Any, indent: int) -> str:
+        if is_dataclass(value):
+            return self._variables.get(value) or self._constructor(value, indent)
+        if isinstance(value, tuple):
+            items = [self.source(item, indent) for item in value]
+            return f"({', '.join(items)}{',' * (len(items) == 1)})"
+        return repr(value.item() if isinstance(value, np.generic) else value)
+
+    def _constructor(self, value: Any, indent: int) -> str:
+        if isinstance(value, SeriesSpec):
+            value = replace(value, column=self._headings[value.dataset, value.column])
+        arguments = [
+            f"{field.name}={self._argument(field.name, getattr(value, field.name), indent + 4)}"
+            for field in fields(value)
+            # Runs and seed are spelt out, since a reader looks for them.
+            if field.name in ("runs", "seed") or getattr(value, field.name) != _default(field)
+        ]
+        opening = f"qfa.{type(value).__name__}("
+        one_line = f"{opening}{', '.join(arguments)})"
+        if indent + len(one_line) < _LINE_WIDTH - 12:
+            return one_line
+        margin = "\n" + " " * indent
+        return opening + "".join(f"{margin}    {each}," for each in arguments) + margin + ")"
+
+    def _argument(self, name: str, value: Any, indent: int) -> str:
+        if name == "levels" and (grid := as_grid(value)):
+            return f"qfa.level_grid{grid}"
+        return self.source(value, indent)
+
+
+def _default(field: Field[Any]) -> object:
+    return field.default if field.default_factory is MISSING else field.default_factory()
+
+
+def _save_data(dataset: Dataset, columns: list[str], headings: list[str], path: Path) -> None:
+    values = dataset.values[:, [dataset.columns.index(name) for name in columns]]
+    present = ~np.isnan(values).all(axis=1)
+    rows = [["NA" if np.isnan(x) else repr(x) for x in row] for row in values[present].tolist()]
+    if dataset.dates is not None:
+        dates = dataset.dates[present]
+        daily = (dates == dates.astype("datetime64[D]")).all()
+        stamps = np.datetime_as_string(dates, "D" if daily else "ms").tolist()
+        headings, rows = ["Date", *headings], [[s, *r] for s, r in zip(stamps, rows, strict=True)]
+    text = io.StringIO()
+    csv.writer(text).writerows([headings, *rows])
+    with atomic_write(path) as stream:
+        stream.write(text.getvalue().encode("utf-8"))

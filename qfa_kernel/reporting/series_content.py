@@ -1,0 +1,75 @@
+"""The series through the conventional tools: Figure 1 of Li (2020)."""
+
+from typing import Literal
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.reporting.content import Axis, Band, Cell, Column, Figure, Line, Panel, Rule, Table
+from qfa_kernel.reporting.labels import SERIES_COLUMN, distinct_names, series_name, time_axis
+from qfa_kernel.series.selection import Series, SeriesSpec
+from qfa_kernel.series.spacing import date_text
+from qfa_kernel.spectra.ordinary import autocorrelation, ordinary_periodogram
+
+Fold = Literal["absolute", "squared"]
+
+_MOST_LAGS = 40
+
+
+def series_figure(spec: SeriesSpec, fold: Fold = "absolute") -> Figure:
+    series = spec.load()
+    folded = np.abs(series.values) if fold == "absolute" else np.square(series.values)
+    rows = [_row(series, series.values, series.label)]
+    if np.ptp(folded) > 0:
+        rows.append(_row(series, folded, f"{fold.capitalize()} value"))
+    return Figure(
+        f"The series: {series_name(spec)}",
+        tuple(rows),
+        f"The series (top) and its {fold} values (bottom). The horizontal line is the mean. "
+        "For independent data, about 95 % of autocorrelations lie in the shaded band.",
+        panel_widths=((1.6, 1, 1),) * len(rows),
+    )
+
+
+def _row(series: Series, values: FloatArray, label: str) -> tuple[Panel, ...]:
+    lags = np.arange(1.0, min(_MOST_LAGS, len(values) // 4) + 1)
+    correlations = autocorrelation(values, len(lags))[1:]
+    limit = np.full(2, 1.96 / np.sqrt(len(values)))
+    trace = Line(series.positions, values), Rule(float(values.mean()), role="model")
+    stems = (
+        Band(np.array([0, lags[-1] + 1]), -limit, limit),
+        Line(lags, correlations, style="stems"),
+    )
+    return (
+        Panel(time_axis(series), Axis(label), trace),
+        Panel(Axis("Lag"), Axis("Autocorrelation"), stems),
+        Panel(
+            Axis("Frequency", (0, 0.5)),
+            Axis("Normalised periodogram"),
+            (Line(*ordinary_periodogram(values)),),
+        ),
+    )
+
+
+def summary_table(specs: tuple[SeriesSpec, ...]) -> Table:
+    columns = (
+        SERIES_COLUMN,
+        Column("Values", "The column, and how it was transformed."),
+        Column("From", "The first observation."),
+        Column("To", "The last observation."),
+        Column("n", "The number of observations.", "d"),
+        Column("Mean", "The average value.", ".3g"),
+        Column("SD", "The standard deviation: the typical distance from the mean.", ".3g"),
+        Column("Skewness", "Below 0, large low values outweigh large high ones.", ".2f"),
+        Column("Kurtosis", "3 for normal data; more means that extremes are commoner.", ".2f"),
+    )
+    rows = []
+    for spec, name in distinct_names(specs).items():
+        series = spec.load()
+        x, (first, stop) = series.values, spec.bounds()
+        z = (x - x.mean()) / x.std()
+        ends = (first + 1, stop) if series.dates is None else map(date_text, series.dates[[0, -1]])
+        moments = (x.mean(), x.std(ddof=1), np.mean(z**3), np.mean(z**4))
+        values = (name, series.label, *map(str, ends), len(x), *map(float, moments))
+        rows.append(tuple(map(Cell, values)))
+    return Table("Summary of the data", columns, tuple(rows))

@@ -1,0 +1,149 @@
+"""A test's outcome in words. Every statement follows from the numbers."""
+
+import numpy as np
+
+from qfa_kernel.inference.outcome import LevelEvidence, Outcome
+from qfa_kernel.inference.p_values import SIGNIFICANCE, proportion_interval
+from qfa_kernel.inference.regions import ALL, LOWER, MIDDLE, UPPER, Region
+from qfa_kernel.reporting.content import Paragraph
+from qfa_kernel.reporting.labels import band_words, join_words, level_ranges, p_words, series_name
+from qfa_kernel.reporting.p_value_content import Finding
+from qfa_kernel.series.advice import advise
+from qfa_kernel.series.selection import Series
+from qfa_kernel.study.model_test import ModelTest
+
+_TIES = (
+    "The data have many tied values and the simulated series have none, which alone can cause a "
+    "rejection. Check with the permutation test."
+)
+
+
+def verdict(finding: Finding) -> tuple[Paragraph, ...]:
+    """A headline, then where the model fails and what to try, or what non-rejection means."""
+    test, outcome = finding.test, finding.outcome
+    series = test.series.load()
+    overall = f"overall {p_words(outcome.overall_p)}"
+    subject = test.model.label
+    if test.trained_on:
+        subject += f", fitted to {series_name(test.trained_on)},"
+    target = f"for {series_name(test.series)} ({overall})"
+    if finding.rejects and test.trained_on and not finding.conclusive_bands:
+        headline = f"Inconclusive: {subject} is rejected {target}."
+        body = [
+            "But it does not pass the same tests on its own series, so this need not mean that "
+            "the two series differ. Find a model that fits the training series first."
+        ]
+    elif finding.rejects:
+        headline = f"{subject} is rejected {target}."
+        body = [_where(finding, series), _suggestion(finding)]
+        if test.null != "permutation" and any(
+            a.kind == "ties" for a in advise(test.series, series)
+        ):
+            body.append(_TIES)
+    elif _too_close_to_call(outcome):
+        headline = f"Too close to call: {subject} is neither cleared nor rejected {target}."
+        body = [
+            f"With {outcome.runs:,} runs the overall p-value cannot be told from 0.05 or less. "
+            "More runs will sharpen it.",
+            _hints(finding, series),
+        ]
+    else:
+        headline = f"{subject} is not rejected {target}."
+        body = [
+            "That is not proof that the model is right: the test found no clear misfit in "
+            f"{len(series.values):,} observations.",
+            _hints(finding, series),
+        ]
+    return (Paragraph(headline, strong=True), *(Paragraph(text) for text in body if text))
+
+
+def _too_close_to_call(outcome: Outcome) -> bool:
+    # When the data beat every run in some cell, only the number of runs holds the p-value up.
+    at_floor = min(min(band.p_values) for band in outcome.bands) * (outcome.runs + 1) < 1.5
+    return at_floor or proportion_interval(outcome.overall_p, outcome.runs)[0] <= SIGNIFICANCE
+
+
+def _failing_bands(finding: Finding) -> list[Region]:
+    return [band.region for band in finding.conclusive_bands if band.region != ALL]
+
+
+def _hints(finding: Finding, series: Series) -> str:
+    bands = finding.outcome.bands
+    starred = sum(sum(band.highlighted) for band in bands)
+    if not starred:
+        return ""
+    places = [band_words(region, series) for region in _failing_bands(finding)]
+    return (
+        f"{starred} of the {4 * len(bands)} separate p-values {'is' if starred == 1 else 'are'} "
+        f"starred{f', pointing to {join_words(places)}' if places else ''}. Among so many, a "
+        "small one can arise by chance, and the overall p-value allows for that. Take this as a "
+        "hint, unless you chose that measure and band beforehand."
+    )
+
+
+def _where(finding: Finding, series: Series) -> str:
+    places = [band_words(region, series) for region in _failing_bands(finding)]
+    sentences = [
+        f"The misfit shows in {join_words(places)}."
+        if places
+        else "The misfit is spread over the quantiles, with no one band standing out."
+    ]
+    evidence = finding.outcome.evidence
+    strength = np.fmax(evidence.ks, evidence.wl)
+    if evidence.envelope is not None and (strength > evidence.envelope).any():
+        beyond = evidence.levels[strength > evidence.envelope]
+        levels = level_ranges(beyond, finding.test.spectrum.levels)
+        plural = "s" * (len(beyond) > 1)
+        sentences.append(f"The evidence passes the 95 % envelope at level{plural} {levels}.")
+    sentences.append(_periods(evidence, series, finding.test))
+    return " ".join(sentences)
+
+
+def _strongest(evidence: LevelEvidence) -> tuple[int, bool]:
+    """The level with the most evidence, and whether that comes from KS rather than WL."""
+    level = int(np.nanargmax(np.fmax(evidence.ks, evidence.wl)))
+    return level, bool(evidence.ks[level] >= evidence.wl[level])
+
+
+def _periods(evidence: LevelEvidence, series: Series, test: ModelTest) -> str:
+    level, by_ks = _strongest(evidence)
+    subject = "the residuals" if test.approach == "residual" else "the data"
+    opening = f"It is strongest at level {evidence.levels[level]:g}, where {subject}"
+    frequency = (evidence.gap_frequency if by_ks else evidence.peak_frequency)[level]
+    # At frequency 0 the period is the whole series.
+    period = series.describe_period(1 / frequency if frequency else len(series.values))
+    if not by_ks:
+        return (
+            f"{opening} have a more uneven spectrum than the model gives; "
+            f"its tallest peak is at a period of {period}."
+        )
+    side = "longer" if evidence.gap[level] > 0 else "shorter"
+    return f"{opening} vary more than the model expects at periods {side} than about {period}."
+
+
+def _suggestion(finding: Finding) -> str:
+    test, evidence = finding.test, finding.outcome.evidence
+    if test.trained_on:
+        return (
+            "The model passes these tests on its own series, so the two series appear to depend "
+            "on their past in different ways. The test is not symmetric: try it the other way too."
+        )
+    model, bands = test.model, _failing_bands(finding)
+    level, by_ks = _strongest(evidence)
+    in_tails = LOWER in bands or UPPER in bands
+    ideas = []
+    if not by_ks:
+        ideas.append(
+            "looking for a calendar cycle at that period, and repeating the test with a few "
+            "observations left off, since WL is sensitive to the exact length"
+        )
+    if by_ks and (MIDDLE in bands or evidence.gap[level] < 0 or not in_tails):
+        ideas.append(f"{'a longer' if model.ar else 'an'} autoregressive mean")
+    if in_tails and model.family == "white-noise":
+        ideas.append("a GARCH model, which lets large moves cluster")
+    elif in_tails and model.family == "garch" and (LOWER in bands) != (UPPER in bands):
+        ideas.append("GJR-GARCH, which lets falls and rises act differently")
+    elif in_tails:
+        ideas.append("higher orders" if model.family == "aparch" else "APARCH or higher orders")
+    ideas.append("splitting the period, in case the behaviour changed within it")
+    return f"You might try: {'; '.join(ideas)}."

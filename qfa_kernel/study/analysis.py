@@ -1,0 +1,74 @@
+"""What every simulated analysis offers, so that all fronts can run, save and report it alike."""
+
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+
+from qfa_kernel.execution.work import Work
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.series.selection import SeriesSpec
+
+if TYPE_CHECKING:
+    from qfa_kernel.study.session import Session
+
+R = TypeVar("R")
+
+
+class Analysis(ABC, Generic[R]):
+    """A frozen request that holds all its inputs. Results are filed under it, so none goes stale."""
+
+    kind: ClassVar[str]  # its name in study files
+    result_type: ClassVar[type]
+    runs: int
+
+    @property
+    @abstractmethod
+    def title(self) -> str: ...
+
+    @property
+    @abstractmethod
+    def identity(self) -> Self:
+        """The request without what can be added later, such as more runs."""
+
+    @property
+    def series_used(self) -> tuple[SeriesSpec, ...]:
+        """It belongs to a study for as long as these and `models_used` do."""
+        return ()
+
+    @property
+    def series_read(self) -> tuple[SeriesSpec, ...]:
+        """Every series whose data a study file must hold for it."""
+        return self.series_used
+
+    @property
+    def models_used(self) -> tuple[ModelSpec, ...]:
+        return ()
+
+    @property
+    def prerequisites(self) -> tuple["Analysis[Any]", ...]:
+        """Analyses that are needed to interpret this one."""
+        return ()
+
+    def covering(self, other: Self) -> Self:
+        """A request of the same identity that asks for all that this one and `other` do."""
+        return self if self.runs >= other.runs else other
+
+    def as_answered(self, result: R) -> Self:
+        """The request of which `result` is the full answer."""
+        return self.with_runs(self.runs_in(result))
+
+    @abstractmethod
+    def with_runs(self, runs: int) -> Self: ...
+
+    @abstractmethod
+    def runs_in(self, result: R) -> int: ...
+
+    @abstractmethod
+    def core_seconds(self, session: "Session") -> float:
+        """Roughly the time that one core needs for what is still to do. Quick to work out."""
+
+    @abstractmethod
+    def compute(self, session: "Session", work: Work) -> R: ...
+
+    def interim(self, session: "Session", work: Work) -> R | None:
+        """The result of the runs made so far, if they give one."""
+        return None

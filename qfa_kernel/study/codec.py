@@ -1,0 +1,89 @@
+"""Study values to and from JSON and a list of arrays.
+
+The types to build come from the code's own annotations. A file can choose only among KINDS.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from datetime import date
+from typing import Any, get_origin
+
+import numpy as np
+from cattrs import Converter
+from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
+
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.model_test import ModelTest
+from qfa_kernel.study.power_study import PowerStudy
+
+KINDS: dict[str, type[Analysis[Any]]] = {each.kind: each for each in (ModelTest, PowerStudy)}
+
+# Past this, a dataset is saved with only the columns in use, to keep the file small.
+_WHOLE_DATASET_BYTES = 4 * 2**20
+
+
+class Encoder:
+    def __init__(self, used_columns: Mapping[Dataset, set[str]]) -> None:
+        self.arrays: list[np.ndarray] = []
+        self.datasets: list[dict[str, Any]] = []
+        self._used_columns = used_columns
+        self._numbers: dict[Dataset, int] = {}
+        converter = self._converter = Converter()
+        converter.register_unstructure_hook_func(_is(np.ndarray), self._array)
+        converter.register_unstructure_hook(date, date.isoformat)
+        converter.register_unstructure_hook(float, _json_float)
+        self._dataset_fields = make_dict_unstructure_fn(Dataset, converter)
+        converter.register_unstructure_hook(Dataset, self._dataset)
+        converter.register_unstructure_hook_func(_is(Analysis), self.analysis)
+
+    def encode(self, value: object) -> Any:
+        return self._converter.unstructure(value)
+
+    def analysis(self, analysis: Analysis[Any]) -> dict[str, Any]:
+        return {"kind": analysis.kind, **self.encode(analysis)}
+
+    def _array(self, array: np.ndarray) -> dict[str, int]:
+        self.arrays.append(array)
+        return {"array": len(self.arrays) - 1}
+
+    def _dataset(self, dataset: Dataset) -> int:
+        if dataset not in self._numbers:
+            self._numbers[dataset] = len(self.datasets)
+            self.datasets.append(self._dataset_fields(self._trimmed(dataset)))
+        return self._numbers[dataset]
+
+    def _trimmed(self, dataset: Dataset) -> Dataset:
+        used = self._used_columns.get(dataset)
+        if not used or dataset.values.nbytes <= _WHOLE_DATASET_BYTES:
+            return dataset
+        kept = [index for index, name in enumerate(dataset.columns) if name in used]
+        columns = tuple(dataset.columns[index] for index in kept)
+        return replace(dataset, columns=columns, values=dataset.values[:, kept])
+
+
+def decoder(datasets: list[Any], read_array: Callable[[int], np.ndarray]) -> Converter:
+    converter = Converter(detailed_validation=False)
+    converter.register_structure_hook_func(_is(np.ndarray), lambda raw, _: read_array(raw["array"]))
+    converter.register_structure_hook(date, lambda raw, _: date.fromisoformat(raw))
+    dataset_from_fields = make_dict_structure_fn(Dataset, converter)
+    decoded = [dataset_from_fields(raw, Dataset) for raw in datasets]
+    converter.register_structure_hook(Dataset, lambda number, _: decoded[number])
+    converter.register_structure_hook_func(
+        _is(Analysis), lambda raw, _: converter.structure(raw, KINDS[raw["kind"]])
+    )
+    return converter
+
+
+def _is(wanted: type) -> Callable[[Any], bool]:
+    def matches(annotation: Any) -> bool:
+        origin = get_origin(annotation) or annotation
+        # Newer versions of NumPy declare NDArray as a type alias.
+        return matches(origin.__value__) if hasattr(origin, "__value__") else origin is wanted
+
+    return matches
+
+
+def _json_float(value: float) -> float | str:
+    """JSON has no NaN or infinity; float() reads their names back."""
+    return float(value) if np.isfinite(value) else str(value)

@@ -1,0 +1,140 @@
+"""A power study, and the scenarios and experiments of Li (2020) as presets."""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.work import Work
+from qfa_kernel.inference.power import Power, ScenarioPaths, detection_probabilities
+from qfa_kernel.inference.regions import BANDS, Region
+from qfa_kernel.inference.scoring import Comparison, Scorer
+from qfa_kernel.inference.simulation import Simulation, check_runs_and_seed, simulate
+from qfa_kernel.models.scenario import HiddenSinusoid, Scenario
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.series.selection import MAX_OBSERVATIONS, MIN_OBSERVATIONS
+from qfa_kernel.spectra.options import DEFAULT_LEVELS, SpectrumOptions
+from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.session import Session
+
+# With fewer, no p-value can reach 0.05.
+LEAST_RUNS = 19
+
+# Levels are normalised one by one, so runs on a wide grid answer for the usual grid too.
+USUAL_LEVELS = Region((DEFAULT_LEVELS[0], DEFAULT_LEVELS[-1]))
+
+
+def _scenario(label: str, model: ModelSpec, **parameters: float) -> Scenario:
+    return Scenario(label, model, tuple(parameters.items()))
+
+
+# The GARCH and GJR-GARCH values are those printed in Table 2 of the paper.
+_GARCH = _scenario(
+    "GARCH, S&P 500 2008–2012", ModelSpec("garch"), mu=2.32e-4, a0=2.48e-6, a1=0.108, b1=0.883
+)
+SCENARIOS = {
+    "white-noise": _scenario("White noise", ModelSpec("white-noise"), mu=0, a0=1),
+    "ar": _scenario("AR(1)", ModelSpec("white-noise", ar=1), mu=0, phi1=0.1, a0=1),
+    "garch": _GARCH,
+    "garch-sinusoid": replace(
+        _GARCH, label="GARCH with a hidden sinusoid", sinusoid=HiddenSinusoid()
+    ),
+    "gjr-calm": _scenario(
+        "GJR-GARCH, S&P 500 1992–1996",
+        ModelSpec("gjr"),
+        mu=4.18e-4,
+        a0=2.74e-6,
+        a1=0.0268,
+        b1=0.873,
+        c1=1,
+    ),
+    "gjr-crisis": _scenario(
+        "GJR-GARCH, S&P 500 2008–2012",
+        ModelSpec("gjr"),
+        mu=1.77e-4,
+        a0=2.65e-6,
+        a1=0.0433,
+        b1=0.897,
+        c1=1,
+    ),
+}
+# The null and the alternative of each experiment in Table 1.
+EXPERIMENTS = {
+    1: (SCENARIOS["white-noise"], SCENARIOS["garch"]),
+    2: (SCENARIOS["garch"], SCENARIOS["garch-sinusoid"]),
+    3: (SCENARIOS["gjr-calm"], SCENARIOS["gjr-crisis"]),
+}
+
+
+@dataclass(frozen=True)
+class PowerStudy(Analysis[Power]):
+    """`runs` series are drawn under the null, and as many under the alternative."""
+
+    kind = "power"
+    result_type = Power
+
+    null: Scenario = EXPERIMENTS[1][0]
+    alternative: Scenario = EXPERIMENTS[1][1]
+    n: int = 1259
+    runs: int = 1000
+    seed: int = 1
+    spectrum: SpectrumOptions = field(default_factory=SpectrumOptions)
+
+    def __post_init__(self) -> None:
+        check_runs_and_seed(self.runs, self.seed)
+        if self.runs < LEAST_RUNS:
+            raise QfaError(f"A power study at the 5 % level needs at least {LEAST_RUNS} runs.")
+        if not MIN_OBSERVATIONS <= self.n <= MAX_OBSERVATIONS:
+            raise QfaError(
+                f"The length must be between {MIN_OBSERVATIONS} and {MAX_OBSERVATIONS:,}."
+            )
+
+    @property
+    def title(self) -> str:
+        return f"Power against {self.alternative.label}"
+
+    @property
+    def identity(self) -> Self:
+        return self.with_runs(LEAST_RUNS)
+
+    @property
+    def simulations(self) -> tuple[Simulation, Simulation]:
+        return (
+            Simulation(ScenarioPaths(self.null, self.n), self.spectrum, self.seed, stream=0),
+            Simulation(ScenarioPaths(self.alternative, self.n), self.spectrum, self.seed, stream=1),
+        )
+
+    def with_runs(self, runs: int) -> Self:
+        return replace(self, runs=runs)
+
+    def runs_in(self, result: Power) -> int:
+        return result.runs
+
+    def core_seconds(self, session: Session) -> float:
+        return sum(
+            max(0, self.runs - session.stored_runs(simulation)) * simulation.seconds_per_run
+            for simulation in self.simulations
+        )
+
+    def compute(self, session: Session, work: Work) -> Power:
+        null, alternative = self.simulations
+        stores = session.store(null), session.store(alternative)
+        preview = session.previewer(self, work)
+        counted = work.counting(lambda: sum(map(len, stores)), 2 * self.runs, "series")
+        # The two grow in turns, so that stopping early still leaves an answer.
+        stride = max(50 * work.workers, self.runs // 10)
+        for goal in [*range(stride, self.runs, stride), self.runs]:
+            for simulation, store in zip(self.simulations, stores, strict=True):
+                simulate(simulation, store, goal, counted)
+            preview()
+        return self._assess(session, self.runs, work)
+
+    def interim(self, session: Session, work: Work) -> Power | None:
+        runs = min(self.runs, *map(session.stored_runs, self.simulations))
+        return self._assess(session, runs, work) if runs >= LEAST_RUNS else None
+
+    def _assess(self, session: Session, runs: int, work: Work) -> Power:
+        null, alternative = self.simulations
+        scorer = Scorer(session.store(null), runs, Comparison(self.null.is_white_noise), work)
+        wider = not USUAL_LEVELS.level_mask(null.grid.levels).all()
+        regions = (*BANDS, USUAL_LEVELS) if wider else BANDS
+        return detection_probabilities(scorer, session.store(alternative), runs, null.grid, regions)

@@ -1,0 +1,135 @@
+"""Computes what a study asks for, and remembers it."""
+
+import threading
+import time
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from cachetools import LRUCache
+
+from qfa_kernel.execution.run_store import RunStore
+from qfa_kernel.execution.work import Work
+from qfa_kernel.inference.parallel import shared_periodogram
+from qfa_kernel.inference.simulation import Simulation
+from qfa_kernel.models.fit import Fit, fit_model
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.spectra.periodogram import QuantilePeriodogram
+from qfa_kernel.study.analysis import Analysis
+
+R = TypeVar("R")
+
+_PERIODOGRAM_BYTES = 300 * 2**20
+_STORED_RUN_BYTES = 4 * 10**9
+_MOST_STORES = 24
+_FIRST_PREVIEW_SECONDS = 0.7
+# Previews may take one part in this many of a simulation's time.
+_PREVIEW_THRIFT = 12
+
+
+class Session:
+    """Everything is filed under its inputs. Several threads may use a session at once."""
+
+    def __init__(self) -> None:
+        self.fits: dict[tuple[SeriesSpec, ModelSpec], Fit] = {}
+        self._results: dict[Analysis[Any], Any] = {}
+        self._periodograms: LRUCache[Any, QuantilePeriodogram] = LRUCache(
+            _PERIODOGRAM_BYTES, lambda kept: min(4 * kept.values.nbytes, _PERIODOGRAM_BYTES)
+        )
+        self._stores: dict[Simulation, RunStore] = {}
+        self._lock = threading.Lock()
+
+    def fit(self, series: SeriesSpec, model: ModelSpec, work: Work) -> Fit:
+        if (series, model) not in self.fits:
+            self.fits[series, model] = work.call(fit_model, series.load().values, model)
+        return self.fits[series, model]
+
+    def periodogram(
+        self,
+        series: SeriesSpec,
+        options: SpectrumOptions,
+        work: Work,
+        residuals_of: ModelSpec | None = None,
+    ) -> QuantilePeriodogram:
+        key = (series, options, residuals_of)
+        with self._lock:
+            found = self._periodograms.get(key)
+        if found is None:
+            if residuals_of is None:
+                values = series.load().values
+            else:
+                values = self.fit(series, residuals_of, work).tested_residuals
+            found = shared_periodogram(values, options, work)
+            with self._lock:
+                self._periodograms[key] = found
+        return found
+
+    def store(self, simulation: Simulation) -> RunStore:
+        """The runs made so far. Those of the simulations unused for longest are let go."""
+        with self._lock:
+            found = self._stores.pop(simulation, None)
+            while self._stores and self._stores_are_full():
+                del self._stores[next(iter(self._stores))]
+            self._stores[simulation] = simulation.new_store() if found is None else found
+            return self._stores[simulation]
+
+    def stored_runs(self, simulation: Simulation) -> int:
+        return len(self._stores.get(simulation, ()))
+
+    def result(self, analysis: Analysis[R]) -> R | None:
+        """The latest result, which may have fewer runs than `analysis` asks for."""
+        return self._results.get(analysis.identity)
+
+    def record(self, analysis: Analysis[R], result: R) -> None:
+        self._results[analysis.identity] = result
+
+    def has_answered(self, analysis: Analysis[Any]) -> bool:
+        result = self.result(analysis)
+        return result is not None and analysis.as_answered(result) == analysis
+
+    def run(self, analysis: Analysis[R], work: Work) -> R:
+        if not self.has_answered(analysis):
+            self.record(analysis, analysis.compute(self, work))
+        return self._results[analysis.identity]
+
+    def run_all(self, analyses: Sequence[Analysis[Any]], work: Work) -> None:
+        pending = [analysis for analysis in analyses if not self.has_answered(analysis)]
+        for number, analysis in enumerate(pending, 1):
+            stage = f"{analysis.title} ({number}/{len(pending)})"
+            self.run(analysis, work.staged(stage) if len(pending) > 1 else work)
+            if work.preview:
+                work.preview()
+
+    def expected_seconds(self, analyses: Sequence[Analysis[Any]], workers: int) -> float:
+        pending = (analysis for analysis in analyses if not self.has_answered(analysis))
+        return sum(analysis.core_seconds(self) for analysis in pending) / workers
+
+    def keep_interim(self, analysis: Analysis[Any], work: Work) -> None:
+        """Record the result of the runs made so far, unless a fuller one is at hand."""
+        if self.has_answered(analysis):
+            return
+        interim, earlier = analysis.interim(self, work), self.result(analysis)
+        if interim is not None and (
+            earlier is None or analysis.runs_in(interim) > analysis.runs_in(earlier)
+        ):
+            self.record(analysis, interim)
+
+    def previewer(self, analysis: Analysis[Any], work: Work) -> Callable[[], None]:
+        """A function to call as runs arrive. Now and then it records an interim result."""
+        due = time.monotonic() + _FIRST_PREVIEW_SECONDS
+
+        def preview_if_due() -> None:
+            nonlocal due
+            started = time.monotonic()
+            if work.preview and started >= due:
+                self.keep_interim(analysis, work.quiet())
+                work.preview()
+                now = time.monotonic()
+                due = now + max(_FIRST_PREVIEW_SECONDS, (now - started) * _PREVIEW_THRIFT)
+
+        return preview_if_due
+
+    def _stores_are_full(self) -> bool:
+        size = sum(len(store) * store.run_bytes for store in self._stores.values())
+        return size > _STORED_RUN_BYTES or len(self._stores) >= _MOST_STORES

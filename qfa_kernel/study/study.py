@@ -1,0 +1,165 @@
+"""What the user has set up. Every edit makes a new study, which is what undo keeps."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.inference.nulls import Approach, Null
+from qfa_kernel.inference.simulation import check_runs_and_seed
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.model_test import ModelTest
+from qfa_kernel.study.power_study import PowerStudy
+from qfa_kernel.study.session import Session
+
+T = TypeVar("T")
+A = TypeVar("A", bound=Analysis[Any])
+
+
+@dataclass(frozen=True)
+class Study:
+    series: tuple[SeriesSpec, ...] = ()
+    models: tuple[ModelSpec, ...] = (ModelSpec(),)
+    series_index: int = 0
+    model_index: int = 0
+    approach: Approach = "residual"
+    training_index: int | None = None  # makes the direct test a discriminant test
+    null: Null = "parametric"
+    runs: int = 1000
+    seed: int = 1
+    spectrum: SpectrumOptions = field(default_factory=SpectrumOptions)
+    normalised_wl: bool = True
+    power: PowerStudy = field(default_factory=PowerStudy)
+    # Also those whose series or model has been removed, since undo may bring that back.
+    requested: tuple[Analysis[Any], ...] = ()
+
+    def __post_init__(self) -> None:
+        check_runs_and_seed(self.runs, self.seed)
+        if not (
+            0 <= self.series_index < max(1, len(self.series))
+            and 0 <= self.model_index < len(self.models)
+            and self.training_index in (None, *range(len(self.series)))
+        ):
+            raise QfaError("The chosen series and model must be among those of the study.")
+
+    @property
+    def current_series(self) -> SeriesSpec:
+        return self.series[self.series_index]
+
+    @property
+    def current_model(self) -> ModelSpec:
+        return self.models[self.model_index]
+
+    @property
+    def analyses(self) -> tuple[Analysis[Any], ...]:
+        """What is run, saved and reported."""
+        return tuple(
+            analysis
+            for analysis in self.requested
+            if set(analysis.series_used) <= set(self.series)
+            and set(analysis.models_used) <= set(self.models)
+        )
+
+    def test(self, **changes: Any) -> ModelTest:
+        """The test that the current settings describe, with any regions already added to it."""
+        settings = {
+            "series": self.current_series,
+            "model": self.current_model,
+            "approach": self.approach,
+            "null": self.null,
+            "runs": self.runs,
+            "seed": self.seed,
+            "spectrum": self.spectrum,
+            "normalised_wl": self.normalised_wl,
+        }
+        settings |= changes
+        if settings["approach"] == "direct" and self.training_index is not None:
+            settings.setdefault("trained_on", self.series[self.training_index])
+        return self.extended(ModelTest(**settings))
+
+    def all_tests(self, approach: Approach) -> list[ModelTest]:
+        """Every model on every series."""
+        return [
+            self.test(series=series, model=model, approach=approach, trained_on=None)
+            for model in self.models
+            for series in self.series
+        ]
+
+    def discriminant_tests(self) -> list[ModelTest]:
+        """The current model, fitted to each series, on every series including its own."""
+        return [
+            self.test(series=tested, trained_on=training, approach="direct")
+            for tested in self.series
+            for training in self.series
+        ]
+
+    def power_study(self) -> PowerStudy:
+        return self.extended(replace(self.power, spectrum=self.spectrum, seed=self.seed))
+
+    def extended(self, analysis: A) -> A:
+        """`analysis`, asking also for all that an earlier request of its identity did."""
+        for earlier in self.requested:
+            if earlier.identity == analysis.identity:
+                return analysis.covering(earlier)  # type: ignore[arg-type]
+        return analysis
+
+    def with_analyses(self, analyses: Iterable[Analysis[Any]]) -> "Study":
+        """Each takes the place of an earlier request of its identity, and brings what it needs."""
+        study = self
+        for analysis in analyses:
+            needed = [*map(study.extended, analysis.prerequisites), analysis]
+            by_identity = {each.identity: each for each in (*study.requested, *needed)}
+            study = replace(study, requested=tuple(by_identity.values()))
+        return study
+
+    def as_answered(self, analyses: Iterable[Analysis[Any]], session: Session) -> "Study":
+        """After a stop or a failure: each of `analyses` cut down to its result, or withdrawn."""
+        unfinished = {analysis.identity for analysis in analyses}
+        requested = []
+        for analysis in self.requested:
+            if analysis.identity not in unfinished:
+                requested.append(analysis)
+            elif (result := session.result(analysis)) is not None:
+                requested.append(analysis.as_answered(result))
+        return replace(self, requested=tuple(requested))
+
+    def with_runs(self, runs: int) -> "Study":
+        requested = tuple(analysis.with_runs(runs) for analysis in self.requested)
+        return replace(self, runs=runs, requested=requested)
+
+    def with_series(self, series: SeriesSpec, *, keep_current: bool = False) -> "Study":
+        """Make `series` current in place of the current one, which stays if it has been tested."""
+        tested = {used for analysis in self.analyses for used in analysis.series_used}
+        keep = keep_current or not self.series or self.current_series in tested
+        listed, index = _put(self.series, self.series_index, series, keep)
+        return replace(self, series=listed, series_index=index)
+
+    def with_model(self, model: ModelSpec, *, keep_current: bool = False) -> "Study":
+        """Make `model` current in place of the current one, which stays if it has been tested."""
+        tested = {used for analysis in self.analyses for used in analysis.models_used}
+        keep = keep_current or self.current_model in tested
+        listed, index = _put(self.models, self.model_index, model, keep)
+        return replace(self, models=listed, model_index=index)
+
+    def without_current_series(self) -> "Study":
+        listed, index = _remove(self.series, self.series_index)
+        return replace(self, series=listed, series_index=index, training_index=None)
+
+    def without_current_model(self) -> "Study":
+        listed, index = _remove(self.models, self.model_index)
+        return replace(self, models=listed, model_index=index)
+
+
+def _put(items: tuple[T, ...], index: int, item: T, keep: bool) -> tuple[tuple[T, ...], int]:
+    if item in items:
+        return items, items.index(item)
+    if keep:
+        return (*items, item), len(items)
+    return (*items[:index], item, *items[index + 1 :]), index
+
+
+def _remove(items: tuple[T, ...], index: int) -> tuple[tuple[T, ...], int]:
+    return items[:index] + items[index + 1 :], max(0, index - 1)

@@ -1,0 +1,150 @@
+"""The .qfa file: a zip of one JSON document and NumPy arrays. See docs/study-format.md."""
+
+import json
+import logging
+import zipfile
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.files import atomic_write
+from qfa_kernel.models.fit import Fit
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.study.codec import Encoder, decoder
+from qfa_kernel.study.session import Session
+from qfa_kernel.study.study import Study
+from qfa_kernel.version import __version__
+
+SUFFIX = ".qfa"
+FORMAT = "qfa-study"
+FORMAT_VERSION = 1
+MOST_UNPACKED_BYTES = 2 * 10**9
+
+# MIGRATIONS[v] turns the document of format version v into that of version v + 1.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {}
+
+_DOCUMENT = "study.json"
+_MOST_DOCUMENT_BYTES = 100 * 10**6
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class _SavedFit:
+    series: SeriesSpec
+    model: ModelSpec
+    fit: Fit
+
+
+def save_study(study: Study, session: Session, path: Path) -> None:
+    study = replace(study, requested=study.analyses)
+    used_columns: dict[Dataset, set[str]] = defaultdict(set)
+    for series in study.series:
+        used_columns[series.dataset].add(series.column)
+    for analysis in study.analyses:
+        for series in analysis.series_read:
+            used_columns[series.dataset].add(series.column)
+    encoder = Encoder(used_columns)
+    fits = [
+        _SavedFit(series, model, fit)
+        for series in study.series
+        for model in study.models
+        if (fit := session.fits.get((series, model)))
+    ]
+    results = [session.result(analysis) for analysis in study.analyses]
+    document = {
+        "format": FORMAT,
+        "version": FORMAT_VERSION,
+        "saved_by": __version__,
+        "study": encoder.encode(study),
+        "fits": [encoder.encode(fit) for fit in fits],
+        "results": [encoder.encode(result) for result in results],
+        "datasets": encoder.datasets,
+    }
+    if sum(array.nbytes for array in encoder.arrays) > MOST_UNPACKED_BYTES - _MOST_DOCUMENT_BYTES:
+        raise QfaError("This study is over the 2 GB limit. Remove some series and save again.")
+    with (
+        atomic_write(path) as stream,
+        zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        archive.writestr(_DOCUMENT, json.dumps(document, indent=1))
+        for number, array in enumerate(encoder.arrays):
+            with archive.open(_array_name(number), "w") as member:
+                np.lib.format.write_array(member, array, allow_pickle=False)
+
+
+def open_study(path: Path) -> tuple[Study, Session]:
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise QfaError(
+            f"Could not open “{path.name}”: {error.strerror}. "
+            "Check that the file is there and that you may read it."
+        ) from error
+    try:
+        with stream, zipfile.ZipFile(stream) as archive:
+            return _decode(_current_document(archive, path.name), archive)
+    except _Refusal:
+        raise
+    except Exception as error:
+        # Damage can surface from zip, zlib, JSON, NumPy or any field's own check.
+        log.info("Could not read %s", path, exc_info=True)
+        raise QfaError(
+            f"“{path.name}” is damaged or is not a QFA Workbench study. "
+            "Use a backup, or ask for the file to be sent again."
+        ) from error
+
+
+class _Refusal(QfaError):
+    """The file may be sound, but this version will not read it."""
+
+
+def _current_document(archive: zipfile.ZipFile, name: str) -> dict[str, Any]:
+    unpacked = sum(member.file_size for member in archive.infolist())
+    if (
+        unpacked > MOST_UNPACKED_BYTES
+        or archive.getinfo(_DOCUMENT).file_size > _MOST_DOCUMENT_BYTES
+    ):
+        raise _Refusal(
+            f"“{name}” unpacks to more than a study may hold (2 GB, of which 100 MB settings). "
+            "Ask for a copy with fewer series."
+        )
+    document: dict[str, Any] = json.loads(archive.read(_DOCUMENT))
+    if document["format"] != FORMAT:
+        raise ValueError("another program's file")
+    if document["version"] > FORMAT_VERSION:
+        raise _Refusal(
+            f"“{name}” was saved by a newer QFA Workbench ({document.get('saved_by', '?')}). "
+            "Install that version or a later one to open it."
+        )
+    for version in range(document["version"], FORMAT_VERSION):
+        document = MIGRATIONS[version](document)
+    return document
+
+
+def _decode(document: dict[str, Any], archive: zipfile.ZipFile) -> tuple[Study, Session]:
+    def read_array(number: int) -> np.ndarray:
+        with archive.open(_array_name(number)) as member:
+            array: np.ndarray = np.lib.format.read_array(member, allow_pickle=False)
+            member.read()  # reaching the end checks the CRC
+        return array
+
+    converter = decoder(document["datasets"], read_array)
+    study, session = converter.structure(document["study"], Study), Session()
+    for saved in converter.structure(document["fits"], list[_SavedFit]):
+        session.fits[saved.series, saved.model] = saved.fit
+    for analysis, raw in zip(study.requested, document["results"], strict=True):
+        if raw is not None:
+            session.record(analysis, converter.structure(raw, analysis.result_type))
+    return study, session
+
+
+def _array_name(number: int) -> str:
+    return f"arrays/{number:d}.npy"
