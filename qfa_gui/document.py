@@ -68,7 +68,7 @@ class Document(QObject):
     def change(self, **settings: Any) -> None:
         self.edit(replace(self.study, **settings))
 
-    def select(self, **indices: int) -> None:
+    def select(self, **indices: Any) -> None:
         """Looking at another series or model is nothing to undo or save."""
         self.study = replace(self.study, **indices)
         self.changed.emit()

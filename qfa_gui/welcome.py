@@ -14,6 +14,7 @@ from qfa_kernel.locations import APP_NAME, resource_path
 from qfa_kernel.study.examples import examples
 
 _RECENT_SHOWN = 5
+_PURPOSE = "Fit a model to a series, see at which quantiles and frequencies it fails, and test it."
 
 
 class Welcome(QWidget):
@@ -101,11 +102,7 @@ def _masthead() -> QHBoxLayout:
     title.setStyleSheet("font-size: 22pt")
     words = QVBoxLayout()
     words.addWidget(title)
-    words.addWidget(
-        label(
-            "Fit a model to a time series, see at which quantiles and frequencies it fails, and test it."
-        )
-    )
+    words.addWidget(label(_PURPOSE))
     masthead = row(icon)
     masthead.setSpacing(14)
     masthead.addLayout(words, 1)

@@ -1,5 +1,7 @@
 """The tabs. A view is built when first shown, which keeps the start quick."""
 
+from functools import partial
+
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
@@ -30,7 +32,7 @@ class Tabs(QTabWidget):
         menu = QMenu(self)
         menu.setToolTipsVisible(True)
         for kind in FURTHER_VIEWS:
-            action = menu.addAction(kind.title, lambda name=kind.name: self.show_view(name))
+            action = menu.addAction(kind.title, partial(self.show_view, kind.name))
             action.setToolTip(kind.purpose)
         self.more_button = described(QToolButton(), "More views", "Further kinds of analysis")
         self.more_button.setText("More")

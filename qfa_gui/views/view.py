@@ -66,7 +66,7 @@ class View(QWidget):
         return self._stack.currentWidget() is self._results and not self._is_computing
 
     def refresh(self) -> None:
-        """Bring the view up to date with the study, by `compute`, `show_results` or `show_notice`."""
+        """Follow the study, by `compute`, `show_results` or `show_notice`."""
         raise NotImplementedError
 
     def update_view(self) -> None:

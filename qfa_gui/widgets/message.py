@@ -1,6 +1,7 @@
 """An inline message that says what happened and offers what to do next."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Literal
 
 from PySide6.QtCore import Qt
@@ -60,6 +61,9 @@ class Message(QWidget):
             painter.setBrush(theme().colour(f"{self._kind}_background"))
             painter.drawRoundedRect(self.rect(), 5, 5)
 
+    def _act(self, index: int) -> None:
+        self._acts[index]()
+
     def _set_offers(self, offers: tuple[Offer, ...]) -> None:
         # Buttons are reused, so that one is not swapped away under a click or the focus.
         self._acts = [act for _, act in offers]
@@ -69,7 +73,7 @@ class Message(QWidget):
             spare.deleteLater()
         for index, (text, _) in enumerate(offers):
             if index == len(self.buttons):
-                self.buttons.append(button(text, text, lambda index=index: self._acts[index]()))  # type: ignore[misc]
+                self.buttons.append(button(text, text, partial(self._act, index)))
                 self._offers.addWidget(self.buttons[index])
             self.buttons[index].setText(text)
             self.buttons[index].setAccessibleName(text)

@@ -5,7 +5,6 @@ import tempfile
 import threading
 import weakref
 from collections.abc import Iterator
-from pathlib import Path
 
 import numpy as np
 
@@ -72,11 +71,11 @@ class RunStore:
             yield first, block
 
 
-def _scratch_folder() -> Path:
+def _scratch_folder() -> str:
     # The system's temporary folder is the second choice: on Linux it is often held in memory.
     try:
         cache_dir().mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=cache_dir()).close()
     except OSError:
-        return Path(tempfile.gettempdir())
-    return cache_dir()
+        return tempfile.gettempdir()
+    return str(cache_dir())

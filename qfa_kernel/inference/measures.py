@@ -17,7 +17,8 @@ RATIO_FLOOR = 1e-6
 def normalise(spectra: Float32Array) -> Float32Array:
     """Each level summing to 1. A level that is zero throughout stays zero."""
     totals = sum_over_frequencies(spectra)[:, None, :]
-    return spectra / np.where(totals > 0, totals, 1)
+    totals[totals == 0] = 1
+    return spectra / totals
 
 
 def sum_over_frequencies(spectra: Float32Array) -> Float32Array:

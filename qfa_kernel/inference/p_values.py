@@ -36,7 +36,7 @@ def proportion_interval(share: float, trials: int) -> tuple[float, float]:
 
 
 def smallest_p_correction(simulated: FloatArray, observed: FloatArray) -> float:
-    """The share of series, the data among them, whose smallest p-value is as small as the data's."""
+    """The share of series, the data among them, with a p-value as small as the data's least."""
     pooled = np.vstack([observed, simulated])
     smallest = count_at_least(pooled, pooled).min(axis=1)
     return float(np.mean(smallest <= smallest[0]))

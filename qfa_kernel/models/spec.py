@@ -106,7 +106,7 @@ class ModelSpec:
 
     def changed(self, **changes: Any) -> "ModelSpec":
         """With other settings, keeping the fixed values that still apply."""
-        orders = {"p": 1, "q": 1} if self.family == "white-noise" else {}
+        orders: dict[str, Any] = {"p": 1, "q": 1} if self.family == "white-noise" else {}
         free = replace(self, fixed=(), **(orders | changes))
         return replace(free, fixed=tuple(x for x in self.fixed if x[0] in free.parameter_names))
 

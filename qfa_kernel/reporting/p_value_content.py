@@ -52,7 +52,7 @@ _NULL_WORDS = {
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """A test with its outcome and, for a discriminant test, the outcome on the model's own series."""
+    """A test with its outcome. A discriminant test also has that on the model's own series."""
 
     test: ModelTest
     outcome: Outcome

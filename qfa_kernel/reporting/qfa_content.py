@@ -161,8 +161,8 @@ def _evidence_panel(evidence: LevelEvidence) -> Panel:
     layers: list[Layer] = []
     if evidence.envelope is not None:
         lowest = min(-1.0, float(np.nanmin([evidence.ks, evidence.wl])))
-        edges = (np.full(len(evidence.levels), edge) for edge in (lowest, evidence.envelope))
-        layers.append(Band(evidence.levels, *edges, label="95 %", sideways=True))
+        low, high = (np.full(len(evidence.levels), edge) for edge in (lowest, evidence.envelope))
+        layers.append(Band(evidence.levels, low, high, label="95 %", sideways=True))
     layers.append(Line(evidence.ks, evidence.levels, label="KS"))
     layers.append(Line(evidence.wl, evidence.levels, "model", "WL", "dashed"))
     return Panel(Axis("Evidence (SDs)"), LEVEL_AXIS, tuple(layers))

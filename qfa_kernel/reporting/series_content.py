@@ -70,6 +70,7 @@ def summary_table(specs: tuple[SeriesSpec, ...]) -> Table:
         z = (x - x.mean()) / x.std()
         ends = (first + 1, stop) if series.dates is None else map(date_text, series.dates[[0, -1]])
         moments = (x.mean(), x.std(ddof=1), np.mean(z**3), np.mean(z**4))
+        values: tuple[str | float, ...]
         values = (name, series.label, *map(str, ends), len(x), *map(float, moments))
         rows.append(tuple(map(Cell, values)))
     return Table("Summary of the data", columns, tuple(rows))

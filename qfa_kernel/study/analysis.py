@@ -14,7 +14,7 @@ R = TypeVar("R")
 
 
 class Analysis(ABC, Generic[R]):
-    """A frozen request that holds all its inputs. Results are filed under it, so none goes stale."""
+    """A frozen request with all its inputs. Results are filed under it, so none goes stale."""
 
     kind: ClassVar[str]  # its name in study files
     result_type: ClassVar[type]

@@ -65,7 +65,7 @@ class Study:
 
     def test(self, **changes: Any) -> ModelTest:
         """The test that the current settings describe, with any regions already added to it."""
-        settings = {
+        settings: dict[str, Any] = {
             "series": self.current_series,
             "model": self.current_model,
             "approach": self.approach,

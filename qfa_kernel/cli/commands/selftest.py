@@ -42,6 +42,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _checks(work: Work, folder: Path) -> dict[str, bool]:
     imported = work.call(read_data, resource_path("examples", "sp500.csv"))
+    assert imported.dataset is not None
     series = SeriesSpec(
         imported.dataset, "Close", "log-return", date(2008, 1, 1), date(2008, 12, 31)
     )
