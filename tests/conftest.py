@@ -11,7 +11,7 @@ os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".numba
 _session_folder = tempfile.TemporaryDirectory(prefix="qfa-tests-", ignore_cleanup_errors=True)
 os.environ["QFA_CACHE_DIR"] = str(Path(_session_folder.name) / "cache")
 os.environ["QFA_DATA_DIR"] = str(Path(_session_folder.name) / "data")
-if sys.platform == "linux" and not os.environ.get("DISPLAY"):
+if sys.platform == "linux":
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 
