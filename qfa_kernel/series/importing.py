@@ -133,6 +133,8 @@ class Preview:
     left_out_count: int = 0  # rows, including any past the end of the list
     understood: ImportOptions = ImportOptions()  # the guesses, as the options that match them
     choices: dict[str, tuple[str, ...]] = field(default_factory=dict)  # sheets, columns, tickers
+    reason: str = ""  # for the guessed transform
+    summary: str = ""  # how many values, from when to when
 
 
 @dataclass(frozen=True)

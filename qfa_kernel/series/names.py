@@ -12,7 +12,8 @@ def words(name: str) -> list[str]:
 
 
 def _vocabulary(text: str) -> frozenset[str]:
-    return frozenset(words(text))
+    """Also holds each word as it is spelt, which tells one code page from another."""
+    return frozenset((*words(text), *text.split()))
 
 
 CLOSE = _vocabulary(
@@ -38,8 +39,9 @@ RETURN = _vocabulary(
 )
 CHANGE = _vocabulary("change chg pct diff veränderung variation var zmiana")
 VOLUME = _vocabulary(
-    "volume vol volumen wolumen umsatz turnover объем 成交量 出来高 거래량 dividends splits openint"
+    "volume vol volumen wolumen umsatz turnover объем 成交量 出来高 거래량 openint"
 )
+_EVENTS = _vocabulary("dividends splits")
 DATE = _vocabulary(
     "date dates datetime timestamp time day month year quarter week period datum data fecha "
     "dato dátum tarih päivä päivämäärä pvm zeit tag monat jahr jour mois année año mes anno ano "
@@ -77,8 +79,11 @@ def is_just(name: str, vocabulary: frozenset[str]) -> bool:
 
 def closing_rank(name: str) -> int:
     """Lower for a heading that is more likely the series wanted; 4 when it says nothing."""
-    if mentions(name, VOLUME):
+    found = words(name)
+    if mentions(name, VOLUME) or (mentions(name, _EVENTS) and not mentions(name, CLOSE)):
         return 7
+    if found == ["adjusted"] or name.endswith(".Adjusted"):  # as R's quantmod names it
+        return 0
     if mentions(name, RETURN):
         return 3
     if mentions(name, CHANGE) or "%" in name:
@@ -86,5 +91,6 @@ def closing_rank(name: str) -> int:
     if mentions(name, OTHER_PRICE):
         return 5
     if mentions(name, CLOSE):
-        return 0 if mentions(name, ADJUSTED) else 1
+        # Not the middle of a footnote: "Close Close price adjusted for splits".
+        return 1 if ADJUSTED.isdisjoint([*found[:3], *found[-2:]]) else 0
     return 2 if mentions(name, PRICE) else 4

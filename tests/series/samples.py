@@ -7,11 +7,16 @@ import numpy as np
 from qfa_kernel.series.importing import ImportOptions, read_data
 
 DAYS = [day for n in range(420) if (day := date(2023, 1, 2) + timedelta(n)).weekday() < 5]
-PRICES = np.round(1010 * np.exp(np.cumsum(np.random.default_rng(4).normal(0, 0.01, len(DAYS)))), 2).tolist()
+PRICES = np.round(
+    1010 * np.exp(np.cumsum(np.random.default_rng(4).normal(0, 0.01, len(DAYS)))), 2
+).tolist()
 
 
 def lines(template="{d},{p}", days=DAYS, prices=PRICES):
-    return [template.format(d=d, p=p, n=n) for n, (d, p) in enumerate(zip(days, prices, strict=False), 1)]
+    return [
+        template.format(d=d, p=p, n=n)
+        for n, (d, p) in enumerate(zip(days, prices, strict=False), 1)
+    ]
 
 
 def read_lines(folder, rows, saved_as="utf-8", **options):

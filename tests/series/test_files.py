@@ -90,7 +90,9 @@ def test_times_in_a_workbook(tmp_path):
 
 
 def test_csv_lines_left_in_one_column(tmp_path):
-    assert_prices(read_data(workbook(tmp_path / "a.xlsx", S=[[r] for r in ["Date,Close", *lines()]])))
+    assert_prices(
+        read_data(workbook(tmp_path / "a.xlsx", S=[[r] for r in ["Date,Close", *lines()]]))
+    )
 
 
 @pytest.mark.parametrize("suffix", [".xls", ".ods"])
@@ -101,17 +103,21 @@ def test_other_workbook_formats(data_folder, suffix):
 
 def test_stata_and_spss(tmp_path):
     frame = pd.DataFrame({"date": pd.to_datetime(DAYS), "Close": [None, *PRICES[1:]]})
-    pyreadstat.write_sav(frame, tmp_path / "a.sav")
+    pyreadstat.write_sav(frame.assign(date=DAYS), tmp_path / "a.sav")
     for version in (114, 118):
-        frame.to_stata(tmp_path / f"данные {version}.dta", convert_dates={"date": "td"}, version=version)
+        frame.to_stata(
+            tmp_path / f"данные {version}.dta", convert_dates={"date": "td"}, version=version
+        )
     for path in (tmp_path / "a.sav", *tmp_path.glob("*.dta")):
         assert_prices(read_data(path), days=DAYS[1:], prices=PRICES[1:])
 
 
-@pytest.mark.parametrize(("unit", "step"), [("tm", "MS"), ("tq", "QS"), ("ty", "YS"), ("th", "6MS")])
+@pytest.mark.parametrize(
+    ("unit", "step"), [("tm", "MS"), ("tq", "QS"), ("ty", "YS"), ("th", "6MS")]
+)
 def test_stata_periods(tmp_path, unit, step):
     days = pd.date_range("1955-01-01", periods=40, freq=step)
-    frame = pd.DataFrame({"t": days, "Close": PRICES[:40]})
+    frame = pd.DataFrame({"t": days, "Close": PRICES[:40]}).astype({"Close": "float32"})
     frame.to_stata(tmp_path / "a.dta", convert_dates={"t": unit}, write_index=False)
     assert_prices(read_data(tmp_path / "a.dta"), days=list(days.date), prices=PRICES[:40])
 

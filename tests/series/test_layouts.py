@@ -182,7 +182,9 @@ def test_damaged_text_gives_data_a_question_or_a_plain_message():
     rng = random.Random(2)
     pieces = [*',;\t\n"-./: 0#', "", "\n\n", "Date", "1e9", "99999999999999999999", "NA", "Jan"]
     choices = [{}, {}, {"header_rows": 2}, {"first_row": 3}, {"last_row": 2}, {"date_order": "ymd"}]
-    choices += [{"stray_text": "skip", "bad_dates": "skip", "uneven_rows": "skip", "duplicates": "mean"}]
+    choices += [
+        {"stray_text": "skip", "bad_dates": "skip", "uneven_rows": "skip", "duplicates": "mean"}
+    ]
     for rows in [*DATED.values(), *UNDATED.values()] * 8:
         text = "\n".join(rows[: rng.choice([2, 3, 5, 30])])[:2000]
         for _ in range(rng.randint(0, 6)):

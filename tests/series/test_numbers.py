@@ -19,7 +19,20 @@ def column(tmp_path, cells, **options):
 
 
 @pytest.mark.parametrize(
-    "locale", ["en_US", "de_DE", "fr_FR", "de_CH", "en_IN", "sv_SE", "pt_BR", "pl_PL", "ru_RU", "nl_NL", "he_IL"]
+    "locale",
+    [
+        "en_US",
+        "de_DE",
+        "fr_FR",
+        "de_CH",
+        "en_IN",
+        "sv_SE",
+        "pt_BR",
+        "pl_PL",
+        "ru_RU",
+        "nl_NL",
+        "he_IL",
+    ],
 )
 def test_numbers_and_money_as_each_country_writes_them(tmp_path, locale):
     values = [round(p * (-1) ** n * 10 ** (n % 4), 2) for n, p in enumerate(PRICES)]
@@ -91,7 +104,9 @@ def test_mixed_marks_are_asked_about(tmp_path):
     assert only_question(column(tmp_path, ["1.5", "2,5"] * 20)).option == "decimal"
 
 
-@pytest.mark.parametrize("stray", ["closed", "1O12.5", "1012.5*", "1012,5", "5%", "inf", "1e999", "3-Jan", "1.2.3"])
+@pytest.mark.parametrize(
+    "stray", ["closed", "1O12.5", "1012.5*", "1012,5", "5%", "inf", "1e999", "3-Jan", "1.2.3"]
+)
 def test_stray_text_is_reported_with_its_row(tmp_path, stray):
     for place in (0, 7, len(PRICES) - 1):
         cells = [*PRICES[:place], stray, *PRICES[place + 1 :]]

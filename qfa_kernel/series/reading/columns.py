@@ -49,23 +49,51 @@ def guess_column(table: Table, candidates: list[str]) -> str:
         is_sparse = np.mean(kinds == NUMBER) < 0.25 and names.closing_rank(name) > 2
         return _is_bookkeeping(table, name), bool(is_sparse), names.closing_rank(name)
 
-    return min(candidates, key=rank)
+    best = min(candidates, key=rank)
+    at = candidates.index(best)
+    if best.startswith("Column ") and _are_price_bars(table, candidates[at : at + 4]):
+        return candidates[at + 3]
+    return best
+
+
+def report_blind_guess(
+    table: Table, candidates: list[str], chosen: str, findings: Findings
+) -> None:
+    rivals = (n for n in candidates if n != chosen and not _is_bookkeeping(table, n))
+    if names.closing_rank(chosen) > 2 and any(rivals):
+        findings.notes.append(
+            f"No heading names a closing price, so {quoted(chosen)} was taken. Check that it is "
+            "the column you want."
+        )
+
+
+def _sample(table: Table, name: str) -> FloatArray:
+    rows, column = table.rows[:_SAMPLED_ROWS], table.columns[name]
+    values = read_numbers(table.cells.grid, rows, column, "point").values
+    if np.isnan(values).mean() > 0.5:
+        return read_numbers(table.cells.grid, rows, column, "comma").values
+    return values
+
+
+def _are_price_bars(table: Table, four: list[str]) -> bool:
+    """Whether columns without headings are open, high, low and close, as MetaTrader writes."""
+    if len(four) < 4:
+        return False
+    bars = np.array([_sample(table, name) for name in four])
+    return bool(np.mean((bars[1] == bars.max(axis=0)) & (bars[2] == bars.min(axis=0))) > 0.95)
 
 
 def _is_bookkeeping(table: Table, name: str) -> bool:
     if names.is_just(name, names.BOOKKEEPING):
         return True
-    rows, column = table.rows[:_SAMPLED_ROWS], table.columns[name]
-    values = read_numbers(table.cells.grid, rows, column, "point").values
-    if np.isnan(values).mean() > 0.5:
-        values = read_numbers(table.cells.grid, rows, column, "comma").values
+    values = _sample(table, name)
     values = values[~np.isnan(values)]
     if len(values) < 3:
         return False
     steps = np.diff(values)
     usual = np.median(steps)
     if usual == 0:
-        return len(rows) == len(table.rows) and not steps.any()
+        return len(table.rows) <= _SAMPLED_ROWS and not steps.any()
     is_even = np.mean(np.isclose(steps, usual, rtol=1e-3, atol=0)) > 0.9
     is_count = not (values % 1).any() and bool((steps > 0).all() or (steps < 0).all())
     return names.closing_rank(name) > 3 and bool(is_even or is_count)

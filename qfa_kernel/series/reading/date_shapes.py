@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from qfa_kernel.series.reading.grid import plain
-from qfa_kernel.series.reading.languages import Language, folded, words_in
+from qfa_kernel.series.reading.languages import VOWEL_SIGNS, Language, folded, words_in
 
 ORDERS = ("dmy", "mdy", "ymd")
 Fields = dict[str, slice]  # where each part stands among the cell's digits
@@ -17,12 +17,13 @@ _CLOCK = re.compile(
     r"(?: ?(?P<half>[ap])\.? ?m\b\.?)?(?: ?uhr)?"
     r"(?: ?(?:z|utc|gmt|[ecmp][sd]?t|[cew]es?t|mes?z|bst|jst|ist|hkt|msk|ae[sd]t)\b)?"
     r"(?: ?(?P<sign>[-+])(?P<zone_hour>00):?(?P<zone_minute>00)?(?!0))?"
+    r"(?: \([a-z ]+\)| ?\[?[a-z]+/[a-z_/]+\]?)?"  # the name of the zone
 )
 _PACKED_CLOCK = re.compile(
     r"(?<=^0{8})[t _-]?(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?P<fraction>000)?)?z?$"
 )
 _CLOCK_FIELDS = ("hour", "minute", "second", "fraction", "zone_hour", "zone_minute")
-_PUNCTUATION = re.compile(r"[^\w\s.,/'()-]")
+_PUNCTUATION = re.compile(rf"[^\w\s.,/'()׳॰{VOWEL_SIGNS}-]")
 _PERIODS = (
     (r"(?P<y>0000)[-/ :]?[qtk](?P<quarter>0)", r"[qtk](?P<quarter>0)[-/ ']{1,2}(?P<y>0000|00)"),
     (r"(?P<quarter>0)[qt][-/ ]?(?P<y>0000|00)", r"(?P<y>0000)[- ]?m(?P<m>00?)"),
@@ -81,7 +82,7 @@ def date_shape(shape: str, language: Language) -> DateShape | None:
 
 def _without_clock(shape: str) -> tuple[str, Clock]:
     """The shape with its time of day blanked out. Digits that were part of it become "_"."""
-    text = plain(shape).lower()
+    text = re.sub("(?<=[a-z]0000):", " ", plain(shape).lower())  # SAS: 02jan2024:16:00:00
     found = _PACKED_CLOCK.search(text) or _CLOCK.search(text)
     if not found:
         return text.replace("_", "-"), Clock()

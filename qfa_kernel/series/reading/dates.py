@@ -19,6 +19,7 @@ DAY_MS = 86_400_000
 _FIRST = {"dmy": "day", "mdy": "month", "ymd": "year"}
 _YEARS_AHEAD = 10  # a two-digit year further ahead than this belongs to the last century
 _MOSTLY = 0.9
+_BUDDHIST_ERA = 543  # years ahead, in Thai dates
 
 
 @dataclass(frozen=True)
@@ -130,6 +131,8 @@ class DayReader:
         return days
 
     def _with_centuries(self, year: Integers, month: Integers, day: Integers) -> DateArray:
+        if np.mean((year >= 2400) & (year < 2700)) > _MOSTLY:
+            year = year - _BUDDHIST_ERA
         short = self._short & (year >= 0)
         if not short.any():
             return calendar(year, month, day)

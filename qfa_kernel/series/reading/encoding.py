@@ -75,7 +75,7 @@ def _code_page(data: bytes, start: int) -> str:
 
 def _count_known(text: str) -> int:
     foreign = (word for word in set(re.findall(r"[^\W\d_]+", text)) if not word.isascii())
-    return sum(names.is_just(word, _KNOWN_WORDS) for word in foreign)
+    return sum(word.lower() in _KNOWN_WORDS for word in foreign)
 
 
 def _reads_as_latin(text: str) -> bool:

@@ -107,6 +107,8 @@ def _tidied(text: str) -> str:
 
 def _merged(layers: list[list[str]], numeric: list[int]) -> list[str]:
     """One layer if it tells the number columns apart, and otherwise all that vary, joined."""
+    if len(layers) > 1 and names.is_just(layers[-1][0], names.DATE):
+        numeric = [column for column in numeric if column]  # dates may be written as numbers
     distinct = [
         layer for layer in layers if len({layer[c] for c in numeric} - {""}) == len(numeric)
     ]
@@ -126,10 +128,11 @@ def _merged(layers: list[list[str]], numeric: list[int]) -> list[str]:
         spread = [_spread(layer) for layer in layers[:-1]] + layers[-1:]
         varied = [layer for layer in spread if len({layer[c] for c in numeric}) > 1] or spread
         titles = [" ".join(filter(None, parts)) for parts in zip(*varied, strict=True)]
-    for column in set(range(len(titles))) - set(numeric):
+    for column in range(len(titles)):
         own = [layer[column] for layer in layers if layer[column]]
         dated = [text for text in own if names.mentions(text, names.DATE)]
-        titles[column] = (dated or own or [""])[-1]
+        if column not in numeric:
+            titles[column] = (dated or own or [""])[-1]
     return titles
 
 

@@ -14,7 +14,7 @@ from qfa_kernel.series.reading.number_shapes import is_missing, number_shape
 
 EMPTY, MISSING, TEXT, NUMBER, DATE, TIME = range(6)
 
-_LONGEST_VALUE = 70
+_LONGEST_VALUE = 80
 _FEWEST_DATES = 5
 _SAMPLED_CELLS = 200_000
 _MOST_PHRASES = 300
@@ -34,8 +34,10 @@ def classify(grid: Grid) -> Cells:
 
 
 def kind_of(shape: str, spoken: Language) -> int:
+    if is_missing(shape):
+        return MISSING if shape else EMPTY
     if "0" not in shape:
-        return EMPTY if not shape else MISSING if is_missing(shape) else TEXT
+        return TEXT
     if len(shape) > _LONGEST_VALUE and not re.fullmatch("[-0.,]*", shape):
         return TEXT
     if number_shape(shape):

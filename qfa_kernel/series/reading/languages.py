@@ -4,21 +4,25 @@ import re
 import unicodedata
 from collections import Counter
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 
 from babel import Locale
+from babel.dates import format_date
 from babel.localedata import locale_identifiers
 
 # Tried first, in this order, since a few abbreviations differ between languages.
-_COMMON = (
+COMMON_LANGUAGES = (
     *("en", "de", "fr", "es", "pt", "it", "nl", "pl", "ru", "tr", "sv", "da", "nb", "fi", "cs"),
-    *("hu", "ro", "uk", "el", "de_AT", "es_MX", "sr_Latn"),
+    *("hu", "ro", "uk", "el", "ja", "zh", "ko", "de_AT", "es_MX", "sr_Latn"),
 )
 _SPELLINGS = {
     "en": {"sept": 9},
     "de": {"mrz": 3, "mar": 3, "maerz": 3, "sep": 9, "jun": 6, "jul": 7},
     "es": {"sep": 9, "set": 9, "setiembre": 9},
 }
+# The scripts of India and South-East Asia, whose vowel signs do not count as letters.
+VOWEL_SIGNS = "\u0900-\u0963\u0980-\u0e4e"
 # Words between the parts of a date: "2nd of May", "2 de mayo", "2024年5月2日".
 _FILLERS = "st nd rd th of the at de del den er o a г года р року r roku kl 年 月 日 년 월 일 t"
 
@@ -35,11 +39,11 @@ class Language:
 
 def folded(text: str) -> str:
     letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
-    return "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
+    return "".join(c for c in letters if not unicodedata.combining(c))
 
 
 def words_in(text: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", folded(text))
+    return re.findall(rf"(?:[^\W\d_]|[{VOWEL_SIGNS}])+", folded(text))
 
 
 @cache
@@ -56,6 +60,14 @@ def language(identifier: str = "en") -> Language:
                     meanings.setdefault(word, set()).add(month)
                     meanings.setdefault(word[:3], set()).add(month)
     ignored.update(w for name in locale.days["format"]["short"].values() for w in words_in(name))
+    # Whole dates bring the words that stand between their parts, or are joined to them.
+    for month in range(1, 13):
+        for length in ("medium", "long"):
+            for word in words_in(format_date(date(2001, month, 15), length, locale)):
+                meanings.setdefault(word, set()).add(month)
+    between = {word for word, found in meanings.items() if len(found) > 2}
+    week = (format_date(date(2001, 1, day), "full", locale) for day in range(1, 8))
+    ignored |= between | (set(words_in(" ".join(week))) - set(meanings))
     months = {word: min(found) for word, found in meanings.items() if len(found) == 1}
     months |= _SPELLINGS.get(identifier, {})
     return Language(locale.english_name or identifier, months, frozenset(ignored))
@@ -64,9 +76,9 @@ def language(identifier: str = "en") -> Language:
 def language_of(phrases: Counter[tuple[str, ...]]) -> Language:
     """The one language that explains most of these would-be dates, given as their words."""
     best, best_score = language(), 0
-    others = sorted(set(filter(str.isalpha, locale_identifiers())) - set(_COMMON))
-    for identifier in (*_COMMON, *others):
-        if identifier not in _COMMON and best_score >= 0.95 * phrases.total():
+    others = sorted(set(filter(str.isalpha, locale_identifiers())) - set(COMMON_LANGUAGES))
+    for identifier in (*COMMON_LANGUAGES, *others):
+        if identifier not in COMMON_LANGUAGES and best_score >= 0.95 * phrases.total():
             break
         candidate = language(identifier)
         score = sum(n for words, n in phrases.items() if all(map(candidate.knows, words)))

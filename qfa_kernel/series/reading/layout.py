@@ -15,9 +15,9 @@ from qfa_kernel.series.reading.headings import column_names, heading_rows, unnam
 from qfa_kernel.series.reading.kinds import DATE, EMPTY, MISSING, NUMBER, TEXT, Cells
 from qfa_kernel.series.selection import MIN_OBSERVATIONS
 
-_SURVEYED_ROWS = 2000
+SURVEYED_ROWS = 2000
 _LONGEST_BREAK = 40  # rows between two tables that are compared with the headings
-_SHORTEST_TABLE = 5
+SHORTEST_TABLE = 5
 _NO_NUMBERS = (
     "No column of numbers was found. Check that it holds a table, and check the separator, "
     "the sheet and the first and last rows."
@@ -37,29 +37,6 @@ class Table:
 
     def text(self, row: int, name: str) -> str:
         return self.cells.grid.text(row, self.columns[name])
-
-
-def upright(cells: Cells, findings: Findings) -> Cells:
-    """The cells with time running down them, also when the file has it running across."""
-    kinds = cells.kinds
-    across = (kinds[:_SURVEYED_ROWS] == DATE).sum(axis=1).max()
-    down = (kinds == DATE).sum(axis=0).max()
-    numbers = (kinds[:_SURVEYED_ROWS] == NUMBER).sum(axis=1)
-    is_one_row = np.count_nonzero(numbers) == 1 and numbers.max() >= _SHORTEST_TABLE
-    has_years = down < _SHORTEST_TABLE and _are_years(cells, int(np.argmax(numbers >= 10)))
-    if not (across >= max(_SHORTEST_TABLE, 2 * down) or (is_one_row and not down) or has_years):
-        return cells
-    findings.notes.append(
-        "The series runs across the table, so the table was turned: row numbers here count "
-        "its columns."
-    )
-    return Cells(cells.grid.transposed(), kinds.T, cells.language)
-
-
-def _are_years(cells: Cells, row: int) -> bool:
-    texts = [cells.grid.text(row, c) for c in np.flatnonzero(cells.kinds[row] == NUMBER)]
-    years = [int(text) for text in texts if re.fullmatch(r"(1[89]|20)\d\d", text)]
-    return len(years) == len(texts) >= 10 and set(np.diff(years)) in ({1}, {-1})
 
 
 def find_table(cells: Cells, findings: Findings) -> Table:
@@ -105,7 +82,7 @@ def _data_rows(cells: Cells, floor: int, ceiling: int) -> tuple[Indices, BoolArr
     """The columns that hold values, the one that marks a row of data first, and those rows."""
     kinds = cells.kinds
     rows = floor + np.flatnonzero((kinds[floor:ceiling] >= NUMBER).any(axis=1))
-    survey = kinds[rows[:: len(rows) // _SURVEYED_ROWS + 1]]
+    survey = kinds[rows[:: len(rows) // SURVEYED_ROWS + 1]]
     values = (survey >= NUMBER).sum(axis=0)
     valued = np.flatnonzero((values > (survey == TEXT).sum(axis=0)) & (values >= len(survey) / 50))
     if not (kinds[rows] == NUMBER).any() or not len(valued):
@@ -114,7 +91,13 @@ def _data_rows(cells: Cells, floor: int, ceiling: int) -> tuple[Indices, BoolArr
     is_data = np.zeros(len(kinds), bool)
     if len(dated):
         key = dated[0]
-        is_data[floor:ceiling] = kinds[floor:ceiling, key] == DATE
+        inside = kinds[floor:ceiling]
+        is_data[floor:ceiling] = inside[:, key] == DATE
+        # A series beside the first, with dates of its own, may run on below it.
+        beside = np.flatnonzero((survey == DATE).sum(axis=0) >= SHORTEST_TABLE)
+        is_data[floor:ceiling] |= (inside[:, key] == EMPTY) & (inside[:, beside] == DATE).any(
+            axis=1
+        )
     else:
         key = valued[np.argmax(values[valued] >= 0.9 * values[valued].max())]
         is_data[floor:ceiling] = kinds[floor:ceiling, key] >= NUMBER
@@ -142,10 +125,16 @@ def _blocks(cells: Cells, valued: Indices, is_data: BoolArray, filled: BoolArray
         is_named = any(
             names.is_just(cells.grid.text(r, valued[0]), names.DATE) for r in written[-3:]
         )
-        is_preamble = at < _SHORTEST_TABLE and words[written[-1]] > 1
+        # In a file that starts with "Rows,300", the headings may also name columns of text.
+        across = words[written[-1]] if filled[: rows[0]].any() else _count_text(cells, written[-1])
+        is_preamble = at < SHORTEST_TABLE and across > 1
         if has_blank or is_named or is_preamble:
             starts.append(int(at))
     return np.split(rows, starts)
+
+
+def _count_text(cells: Cells, row: int) -> int:
+    return int(np.count_nonzero(cells.kinds[row] == TEXT))
 
 
 def _repeats(cells: Cells, rows: Indices, first: int) -> BoolArray:
@@ -168,7 +157,7 @@ def _first_row(
     texts = [cells.grid.text(first, column) for column in valued]
     if len(block) < MIN_OBSERVATIONS or not all(map(str.isdecimal, texts)):
         return first
-    shapes = np.unique(cells.grid.codes[np.ix_(block[1:_SURVEYED_ROWS], valued)])
+    shapes = np.unique(cells.grid.codes[np.ix_(block[1:SURVEYED_ROWS], valued)])
     if all(re.search("[.,]", cells.grid.shapes[code]) for code in shapes):
         findings.ask(
             "header_rows",
@@ -190,7 +179,7 @@ def _is_flawed_data(cells: Cells, valued: Indices, row: int, block: Indices) -> 
     key = cells.grid.shapes[cells.grid.codes[row, valued[0]]]
     if not (kinds == NUMBER).any() or (kinds[0] == TEXT and "0" not in key):
         return False
-    below = cells.grid.codes[np.ix_(block[:_SURVEYED_ROWS], valued[1:])]
+    below = cells.grid.codes[np.ix_(block[:SURVEYED_ROWS], valued[1:])]
     shapes = cells.grid.codes[row, valued[1:]][kinds[1:] == NUMBER]
     has_headings = row > 0 and bool((cells.kinds[:row, valued[1:]] == TEXT).any())
     return has_headings or bool(np.isin(shapes, below).all())

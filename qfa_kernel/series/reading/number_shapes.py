@@ -13,7 +13,7 @@ from qfa_kernel.series.reading.grid import STORED_NUMBER, Digits, plain, whole_n
 MARKS = {"point": ".", "comma": ","}
 
 _MISSING = re.compile(
-    r"[-.?_*:/x ]*|#.*[!?]|#+|#n/a.*|#n[vdb]|#[ni]/[adbt]|#н/д|\.[a-z]|\\n|<na>"
+    r"[-.?_*:/ ]*|err:000|#.*[!?]|#+|#n/a.*|#n[vdb]|#[ni]/[adbt]|#н/д|\.[a-z]|\\n|<na>"
     r"|\(?n[./]? ?[adcv]\.?\)?"
     r"|-?nan|nat|null|\(null\)|none|nil|missing|no data|not available|k\. ?a\.|н/д|b/d|s/d",
     re.IGNORECASE,
@@ -24,11 +24,12 @@ _CURRENCY_WORDS = (
     r"|zł|Kč|Ft|lei|kr\.?|Fr\.|Rs\.?|Rp|RM|руб\.?|р\.|грн|лв\.?|元|円|원"
 )
 _SIGNS = "".join(c for c in map(chr, range(0x20D0)) if unicodedata.category(c) == "Sc")
-_CURRENCY = rf"(?:[A-Z]{{0,2}}[{re.escape(_SIGNS)}]|{_CURRENCY_WORDS})"
+_CURRENCY = rf"(?:[A-Z]{{0,2}}[{re.escape(_SIGNS)}]|\$ ?[A-Z]{{2}}|{_CURRENCY_WORDS})"
+_UNITS = "%|°[CF]?|bps?|pts|p"
 _NUMBER = re.compile(
     rf"(?P<front>[-+( ]*(?P<before>{_CURRENCY}|%)?[-+( ]*)"
     r"(?P<body>[.,]?0(?:[0.,' ]*0)?[.,]?)(?:[eED](?P<exponent>[-+]?0{1,3}))?"
-    rf" ?(?P<scale>[kKMBT])?(?P<back>[) ]*(?P<after>{_CURRENCY}|%)?[-) ]*)"
+    rf" ?(?P<scale>[kKMBT])?(?P<back>[) ]*(?P<after>{_CURRENCY}|{_UNITS})?[-) ]*)"
 )
 _SCALES = {None: 0, "k": 3, "K": 3, "M": 6, "B": 9, "T": 12}
 _EXACT_DIGITS = 15
@@ -40,7 +41,7 @@ class NumberShape:
     negative: bool
     exponent: str  # its shape, such as "-00"
     scale: int  # the power of ten of a suffix such as M
-    unit: str  # a currency or percent sign
+    unit: str  # such as a currency or percent sign
     stored: bool
 
     def values(self, digits: Digits, mark: str) -> FloatArray:
@@ -62,7 +63,7 @@ class NumberShape:
 
 
 def is_missing(shape: str) -> bool:
-    return "0" not in shape and _MISSING.fullmatch(plain(shape)) is not None
+    return _MISSING.fullmatch(plain(shape)) is not None
 
 
 @lru_cache(maxsize=4096)

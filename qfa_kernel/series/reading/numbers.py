@@ -5,11 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qfa_kernel.arrays import FloatArray
+from qfa_kernel.arrays import BoolArray, FloatArray
 from qfa_kernel.series.reading.grid import Digits, Grid, Indices
 from qfa_kernel.series.reading.number_shapes import MARKS, NumberShape, is_missing, number_shape
 
 _MISSING_CODES = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+_MOST_SLIPS = 2
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class NumberColumn:
 
 def mark_evidence(grid: Grid, rows: Indices, column: int) -> MarkEvidence:
     proofs: Counter[str] = Counter()
+    grouped: Counter[str] = Counter()  # doubtful cells that would be thousands under that mark
     doubtful_row = None
     for shape, where, digits in grid.by_shape(rows, column):
         number = number_shape(shape)
@@ -40,6 +42,10 @@ def mark_evidence(grid: Grid, rows: Indices, column: int) -> MarkEvidence:
                 proofs[max(MARKS, key=number.decimals.__getitem__)] += int(np.sum(~fits))
             if fits.any():
                 doubtful_row = int(rows[where[fits][0]])
+                grouped[_grouping_reading(number)] += int(fits.sum())
+    # One slip such as 1,5 must not turn a whole column of 1.234 into thousands.
+    if proofs.total() <= _MOST_SLIPS and any(grouped[m] >= 10 * n for m, n in proofs.items()):
+        proofs.clear()
     return MarkEvidence(proofs, doubtful_row)
 
 
@@ -59,6 +65,7 @@ def _fits(number: NumberShape, digits: Digits, mark: str) -> np.ndarray:
 def read_numbers(grid: Grid, rows: Indices, column: int, mark: str) -> NumberColumn:
     values = np.full(len(rows), np.nan)
     expected = np.ones(len(rows), bool)
+    grouped = np.zeros(len(rows), bool)
     units: dict[str, list[Indices]] = {}
     for shape, where, digits in grid.by_shape(rows, column):
         number = number_shape(shape)
@@ -67,6 +74,7 @@ def read_numbers(grid: Grid, rows: Indices, column: int, mark: str) -> NumberCol
         elif mark in number.decimals:
             fits = _fits(number, digits, mark)
             values[where[fits]] = number.values(digits[fits], mark)
+            grouped[where] = number.decimals[mark] < max(number.decimals.values())
             units.setdefault(number.unit, []).append(where)
     places = {unit: np.concatenate(parts) for unit, parts in units.items()}
     # A bare number may stand among dollars, but 0.05 among percentages could be 5 % or 0.05 %.
@@ -76,7 +84,16 @@ def read_numbers(grid: Grid, rows: Indices, column: int, mark: str) -> NumberCol
         if unit != usual:
             values[places[unit][values[places[unit]] != 0]] = np.nan
     values[np.isinf(values)] = np.nan
+    values[_mistyped_marks(values, grouped)] = np.nan
     return NumberColumn(values, np.flatnonzero(expected & np.isnan(values)), usual)
+
+
+def _mistyped_marks(values: FloatArray, grouped: BoolArray) -> BoolArray:
+    """Among 1.002 and 1.004, a cell of 1,003 is a slip and not a thousand."""
+    if not 0 < grouped.sum() < len(values) / 10:
+        return np.zeros(len(values), bool)
+    largest = np.abs(values[~grouped & ~np.isnan(values)]).max(initial=0)
+    return grouped & (np.abs(values) > 100 * largest) & (largest > 0)
 
 
 def missing_codes(values: FloatArray) -> Indices:

@@ -6,18 +6,25 @@ from qfa_kernel.arrays import DateArray, FloatArray
 from qfa_kernel.series import names
 from qfa_kernel.series.reading.dates import DAY_MS, NOT_A_DATE, Integers, calendar
 
-_EXCEL_EPOCH = np.datetime64("1899-12-30", "ms")
+# Where each program starts to count days.
+_DAY_ZERO = {
+    "spreadsheet": np.datetime64("1899-12-30", "ms"),
+    "R": np.datetime64("1970-01-01", "ms"),
+    "Stata or SAS": np.datetime64("1960-01-01", "ms"),
+    "MATLAB": np.datetime64("-0001-12-31", "ms"),
+}
+_FEWEST_WEEKDAYS = 20
 _UNIX_EPOCH = np.datetime64("1970-01-01", "ms")
 _NEARLY_ALL = 0.9
 
 
 def dates_from_numbers(
-    values: FloatArray, heading: str, trusted: bool
+    values: FloatArray, heading: str, trusted: bool, order: str | None
 ) -> tuple[DateArray, str] | None:
     """The dates and the form that they were in, if nearly all are in one form.
 
-    Only a `trusted` column, one that is named or chosen as dates, is tried in the forms that
-    any number fits.
+    A column is `trusted` if it is named or chosen as dates. Any other must also step like a
+    calendar to be tried in the forms that any number fits.
     """
     present = ~np.isnan(values)
     if not present.any():
@@ -34,7 +41,12 @@ def dates_from_numbers(
     if trusted:
         forms += [
             ("yymmdd", lambda: _short_packed_days(whole)),
-            ("spreadsheet day numbers", lambda: _serials(numbers)),
+            ("day, month and year run together", lambda: _year_last(whole, order)),
+        ]
+    if trusted or _steps_like_a_calendar(numbers[present]):
+        program = _counting_program(numbers[present])
+        forms += [
+            (f"{program} day numbers", lambda: _day_numbers(numbers, program)),
             ("Unix time, in UTC", lambda: _unix_times(numbers)),
         ]
     for form, convert in forms:
@@ -91,12 +103,50 @@ def _years(numbers: FloatArray, heading: str) -> DateArray:
     return np.where(real, dates, NOT_A_DATE)
 
 
-def _serials(numbers: FloatArray) -> DateArray:
-    real = (numbers >= 10_000) & (numbers < 80_000)  # 1927 to 2119
+def _year_last(whole: Integers, order: str | None) -> DateArray:
+    """ddmmyyyy or mmddyyyy, if only one of them fits."""
+    year, left, right = whole % 10**4, np.minimum(whole // 10**6, 99), whole // 10**4 % 100
+    readings = {"dmy": calendar(year, right, left), "mdy": calendar(year, left, right)}
+    fitting = [
+        dates
+        for name, dates in readings.items()
+        if order == name or (order is None and not np.isnat(dates[whole >= 0]).any())
+    ]
+    return _plausible(year, fitting[0]) if len(fitting) == 1 else np.full(len(whole), NOT_A_DATE)
+
+
+def _steps_like_a_calendar(numbers: FloatArray) -> bool:
+    """One way and mostly evenly, though not by ones throughout, as a count of rows does."""
+    steps = np.diff(numbers)
+    if len(steps) < _FEWEST_WEEKDAYS or not ((steps > 0).all() or (steps < 0).all()):
+        return False
+    usual = abs(float(np.median(steps)))
+    is_even = np.mean(np.abs(np.abs(steps) - usual) <= 0.1 * usual) > 0.6
+    if numbers.min() >= 1e8:
+        return bool(is_even and usual % 60 == 0)
+    is_period = usual in (7, 30, 30.5, 31, 91, 92) or (usual == 1 and np.abs(steps).max() > 1)
+    return bool(is_even and is_period and numbers.min() >= 10_000)
+
+
+def _counting_program(numbers: FloatArray) -> str:
+    """The programs start on different weekdays, so only one leaves the weekends empty."""
+    days = np.unique(np.clip(numbers, 0, 1e6).astype(np.int64)).astype("timedelta64[D]")
+    if len(days) >= _FEWEST_WEEKDAYS and len(np.unique(days.astype(np.int64) % 7)) == 5:
+        for program, zero in _DAY_ZERO.items():
+            dates = (zero + days).astype("datetime64[D]")
+            is_past = np.datetime64("1900") < dates[0] and dates[-1] < np.datetime64("today") + 366
+            if is_past and np.is_busday(dates).all():
+                return program
+    return "MATLAB" if 690_000 < np.median(numbers) < 770_000 else "spreadsheet"
+
+
+def _day_numbers(numbers: FloatArray, program: str) -> DateArray:
+    # Small numbers under a heading such as "Day" are counts, not spreadsheet dates before 1927.
+    lowest = 10_000 if program == "spreadsheet" else 0
+    real = (numbers >= lowest) & (numbers < (770_000 if program == "MATLAB" else 80_000))
     seconds = np.round(np.where(real, numbers, 0) * DAY_MS / 1000).astype("timedelta64[s]")
-    return np.where(
-        real & (numbers[numbers >= 0] >= 10_000).all(), _EXCEL_EPOCH + seconds, NOT_A_DATE
-    )
+    is_dated = (numbers[numbers >= 0] >= lowest).all()
+    return np.where(real & is_dated, _DAY_ZERO[program] + seconds, NOT_A_DATE)
 
 
 def _unix_times(numbers: FloatArray) -> DateArray:

@@ -3,11 +3,14 @@
 import numpy as np
 
 from qfa_kernel.arrays import DateArray, FloatArray
-from qfa_kernel.series.reading.findings import Findings, name_rows, rows_that
+from qfa_kernel.series.importing import Answer
+from qfa_kernel.series.reading.columns import Columns
+from qfa_kernel.series.reading.findings import Findings, name_rows, quoted, rows_that
 from qfa_kernel.series.reading.grid import Indices
 from qfa_kernel.series.spacing import date_text
 
 _REVERSED = "The rows were newest first and were reversed."
+_FEWEST_TO_JUDGE = 10
 
 
 def in_file_order(count: int, findings: Findings, newest_first: bool = False) -> Indices:
@@ -21,6 +24,40 @@ def in_file_order(count: int, findings: Findings, newest_first: bool = False) ->
     if given is None:
         findings.notes.append("There are no dates, so the first row was taken as the oldest.")
     return np.arange(count)
+
+
+def ask_about_undated(rows: Indices, columns: Columns, findings: Findings) -> None:
+    """Without dates, neither a total at the foot nor rows that run backwards would show."""
+    values = columns.values[:, columns.names.index(columns.chosen)]
+    if len(rows) < _FEWEST_TO_JUDGE:
+        return
+    if findings.options.last_row is None and _ends_with_total(values, rows):
+        findings.ask(
+            "last_row",
+            f"The last number, {values[-1]:.10g} in row {rows[-1] + 1}, may be a total or an "
+            "average of those above. Is it part of the series?",
+            [Answer(int(rows[-2]) + 1, "Leave it out"), Answer(int(rows[-1]) + 1, "It is data")],
+            rows[-1:],
+        )
+    first = columns.values[:, 0]
+    counts_down = columns.names[0] != columns.chosen and (np.diff(first) < 0).all()
+    if findings.options.row_order is None and counts_down:
+        findings.ask(
+            "row_order",
+            f"There are no dates, and {quoted(columns.names[0])} counts down from "
+            f"{first[0]:.10g} to {first[-1]:.10g}. In which order are the rows?",
+        )
+
+
+def _ends_with_total(values: FloatArray, rows: Indices) -> bool:
+    above, last = values[:-1][~np.isnan(values[:-1])], values[-1]
+    if np.isnan(last) or len(above) < 2:
+        return False
+    is_set_apart = rows[-1] - rows[-2] > 1 and rows[-2] - rows[0] == len(rows) - 2
+    with np.errstate(over="ignore", invalid="ignore"):
+        is_sum = not above.min() <= last <= above.max() and np.isclose(last, above.sum(), 1e-4, 0)
+        is_mean = last not in above and np.isclose(last, above.mean(), 1e-9, 0)
+    return bool(is_set_apart or is_sum or is_mean)
 
 
 def _steps(dates: DateArray, groups: Indices) -> tuple[np.ndarray, Indices]:

@@ -17,17 +17,19 @@ from qfa_kernel.series.importing import (
     PastedText,
 )
 from qfa_kernel.series.reading import ordering
+from qfa_kernel.series.reading.arrangements import own_part, upright
 from qfa_kernel.series.reading.columns import (
     Columns,
     find_name,
     guess_column,
     number_columns,
     read_columns,
+    report_blind_guess,
 )
 from qfa_kernel.series.reading.findings import Findings, listed, name_rows, quoted, rows_that
 from qfa_kernel.series.reading.grid import Indices
-from qfa_kernel.series.reading.kinds import EMPTY, NUMBER, classify
-from qfa_kernel.series.reading.layout import Table, find_table, upright
+from qfa_kernel.series.reading.kinds import NUMBER, TEXT, classify
+from qfa_kernel.series.reading.layout import Table, find_table
 from qfa_kernel.series.reading.limits import MAX_SHEET_CELLS, check_extent
 from qfa_kernel.series.reading.preview import build_preview
 from qfa_kernel.series.reading.sources import read_grid
@@ -38,6 +40,7 @@ from qfa_kernel.series.reading.tickers import (
     named_tickers,
 )
 from qfa_kernel.series.reading.timeline import find_timeline
+from qfa_kernel.series.spacing import date_text
 
 
 @dataclass(frozen=True)
@@ -67,11 +70,11 @@ def read(source: Path | PastedText, options: ImportOptions) -> Imported:
 
 def _read(source: Path | PastedText, findings: Findings) -> Imported:
     cells = classify(read_grid(source, findings))
-    if (cells.kinds == EMPTY).all():
+    if not any(character.isalnum() for shape in cells.grid.shapes for character in shape):
         raise QfaError("It is empty. Choose a file, or a sheet, that holds a column of numbers.")
-    table = find_table(upright(cells, findings), findings)
+    table = own_part(find_table(upright(cells, findings), findings), findings)
     rows, tickers, taken = _dated_rows(table, findings)
-    rows = _without_bad_dates(rows, taken, findings)
+    rows = _without_events(_without_bad_dates(rows, taken, findings), taken, findings)
     name = source.name if isinstance(source, PastedText) else source.stem
     if tickers:
         ticker = chosen_ticker(
@@ -87,6 +90,8 @@ def _read(source: Path | PastedText, findings: Findings) -> Imported:
     chosen, wide_name = _chosen_column(rows.table, candidates, tickers, findings)
     columns = read_columns(rows.table, candidates, chosen, findings)
     values = columns.values[:, columns.names.index(chosen)]
+    if rows.dates is None and not findings.questions:
+        ordering.ask_about_undated(rows.table.rows, columns, findings)
     dataset = _in_time_order(name, rows, columns, tickers, findings)
     preview = build_preview(rows.table, rows.dates, values, findings)
     notes = tuple(findings.notes)
@@ -101,7 +106,19 @@ def _read(source: Path | PastedText, findings: Findings) -> Imported:
             "another column."
         )
     dataset = replace(dataset, notes=notes)
-    return Imported(dataset, chosen, guess_transform(dataset, chosen)[0], notes, (), preview)
+    transform, reason = guess_transform(dataset, chosen)
+    preview = replace(preview, reason=reason, summary=_summary(dataset, chosen))
+    # Hashed here and sent along, so that the window need not pause to do it.
+    _ = dataset.fingerprint
+    return Imported(dataset, chosen, transform, notes, (), preview)
+
+
+def _summary(dataset: Dataset, column: str) -> str:
+    values, dates = dataset.column(column)
+    span = "without dates"
+    if dates is not None:
+        span = f"from {date_text(dates[0])} to {date_text(dates[-1])}"
+    return f"{len(values):,} value{'s' * (len(values) > 1)} of {quoted(column)}, {span}."
 
 
 def _dated_rows(table: Table, findings: Findings) -> tuple[_Rows, Tickers | None, tuple[str, ...]]:
@@ -159,6 +176,26 @@ def _without_bad_dates(rows: _Rows, taken: tuple[str, ...], findings: Findings) 
     return rows.only(~undated)
 
 
+def _without_events(rows: _Rows, taken: tuple[str, ...], findings: Findings) -> _Rows:
+    """Web pages set rows such as "0.24 Dividend" between the prices, under the same date."""
+    table = rows.table
+    others = [column for name, column in table.columns.items() if name not in taken]
+    if rows.dates is None or len(others) < 2 or rows.groups.any():
+        return rows
+    kinds = table.cells.kinds[table.rows][:, others]
+    is_event = (kinds == TEXT).any(axis=1) & ~(kinds == NUMBER).any(axis=1)
+    if is_event.any():
+        is_event[is_event] = np.isin(rows.dates[is_event], rows.dates[~is_event])
+    if not len(events := table.rows[is_event]):
+        return rows
+    findings.leave_out(events, "A remark on another row's date")
+    findings.notes.append(
+        f"{rows_that(events, 'was', 'were')} skipped for repeating a date with only text beside "
+        f"it ({name_rows(events)})."
+    )
+    return rows.only(~is_event)
+
+
 def _of_one_ticker(rows: _Rows, tickers: Tickers, ticker: str | None, findings: Findings) -> _Rows:
     if ticker != ONE_SERIES:
         keep = rows.groups == tickers.names.index(ticker)
@@ -181,15 +218,17 @@ def _chosen_column(
     table: Table, candidates: list[str], tickers: Tickers | None, findings: Findings
 ) -> tuple[str, str | None]:
     """The file's column, and the dataset's if the user named one ticker's, as in "Close AAPL"."""
-    findings.choices["column"] = tuple(candidates)
+    findings.choices.setdefault("column", tuple(candidates))
     wanted, wide_name = findings.options.column, None
     chosen = guess_column(table, candidates) if wanted is None else find_name(wanted, candidates)
     if chosen is None and tickers:
         owners = [c for c in candidates for t in tickers.names if f"{c} {t}" == wanted]
         chosen, wide_name = next(iter(owners), None), wanted
     if chosen is None:
-        known = listed([quoted(name) for name in candidates])
+        known = listed([quoted(name) for name in findings.choices["column"]])
         raise QfaError(f"It has no number column “{wanted}”. It has {known}: choose one.")
+    if wanted is None:
+        report_blind_guess(table, candidates, chosen, findings)
     findings.guess("column", chosen)
     return chosen, wide_name
 
@@ -232,8 +271,8 @@ def _side_by_side(stacked: Dataset, groups: Indices, tickers: Tickers, chosen: s
     values = np.full((len(dates), len(sources) * count), np.nan)
     for number, source in enumerate(sources):
         values[places, number * count + groups] = stacked.values[:, stacked.columns.index(source)]
-    names = np.array([f"{source} {ticker}" for source in sources for ticker in tickers.names])
+    titles = np.array([f"{source} {ticker}" for source in sources for ticker in tickers.names])
     filled = ~np.isnan(values).all(axis=0)
     return Dataset(
-        stacked.name, tuple(names[filled].tolist()), np.ascontiguousarray(values[:, filled]), dates
+        stacked.name, tuple(titles[filled].tolist()), np.ascontiguousarray(values[:, filled]), dates
     )

@@ -145,6 +145,8 @@ def _find_separator(head: list[str], findings: Findings, pasted: bool) -> str:
     if good[0] != "none" or len(good) == 1:
         if "comma" in tables and _is_even(tables["comma"]) and scores["comma"]:
             return "comma"
+        if good[0] == "aligned" and "space" in good and _has_tight_headings(tables):
+            return "space"
         return good[0]
     return _one_column_or(good[1], tables[good[1]], whole, findings, pasted)
 
@@ -166,6 +168,16 @@ def _is_even(rows: list[list[str]]) -> bool:
     """Whether a row of headings has as many cells as most rows of data."""
     width = _usual_width(rows)
     return any(len(row) == width and not any(map(_is_value, row)) for row in rows)
+
+
+def _has_tight_headings(tables: dict[str, list[list[str]]]) -> bool:
+    """Whether single spaces part the headings of columns that are set further apart."""
+    width = _usual_width(tables["space"])
+    if width != _usual_width(tables["aligned"]):
+        return False
+    first = next((n for n, row in enumerate(tables["space"]) if any(map(_is_value, row))), 0)
+    apart, tight = (len(tables[s][first - 1]) for s in ("aligned", "space"))
+    return first > 0 and not _is_even(tables["aligned"]) and apart < tight <= width
 
 
 def _digits_in_values(rows: list[list[str]]) -> int:

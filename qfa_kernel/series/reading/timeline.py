@@ -1,6 +1,7 @@
 """Finding the column or columns that say when each row was observed."""
 
 import re
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,8 +20,8 @@ from qfa_kernel.series.reading.dates import (
 )
 from qfa_kernel.series.reading.findings import Findings, listed, quoted
 from qfa_kernel.series.reading.grid import Indices
-from qfa_kernel.series.reading.kinds import DATE, NUMBER, TEXT, TIME
-from qfa_kernel.series.reading.languages import language, words_in
+from qfa_kernel.series.reading.kinds import DATE, EMPTY, NUMBER, TIME
+from qfa_kernel.series.reading.languages import language, language_of, words_in
 from qfa_kernel.series.reading.layout import Table
 from qfa_kernel.series.reading.numbers import mark_evidence, read_numbers
 from qfa_kernel.series.reading.numeric_dates import clock_of, dates_from_numbers
@@ -61,6 +62,8 @@ def _days(table: Table, wanted: str | None, groups: Indices, findings: Findings)
     if written:
         return _from_text(table, written, groups, findings)
     if parts := _from_parts(table, wanted):
+        used = listed([quoted(name) for name in parts.columns])
+        findings.notes.append(f"The dates were put together from {used}.")
         return parts
     leftmost = next(iter(table.columns))
     unnamed = [name for name in candidates if name == leftmost or _looks_packed(table, name)]
@@ -69,7 +72,9 @@ def _days(table: Table, wanted: str | None, groups: Indices, findings: Findings)
         trusted = name in named
         if not trusted and (name == findings.options.column or names.closing_rank(name) != 4):
             continue
-        found = dates_from_numbers(_numbers(table, name), name, trusted)
+        found = dates_from_numbers(
+            _numbers(table, name), name, trusted, findings.options.date_order
+        )
         if found and (trusted or _runs_steadily(found[0], groups)):
             findings.notes.append(f"The numbers in {quoted(name)} were read as dates ({found[1]}).")
             return _with_clock(table, found[0], (name,), findings)
@@ -173,31 +178,53 @@ def _from_parts(table: Table, wanted: str | None) -> Timeline | None:
     year, month, quarter, day = (
         _named(table, part) for part in (names.YEAR, names.MONTH, names.QUARTER, names.DAY)
     )
+    if year is None and month is None:
+        year, month, day = _unnamed_parts(table)
     part = month or quarter
     if year is None or part is None or wanted not in (None, year):
         return None
-    months = _whole(table, part)
-    if table.share(part, TEXT) > 0.5 or table.share(part, NUMBER) == 0:
-        labels = table.cells.grid.labels(table.rows, table.columns[part])
-        firsts = np.unique(labels, return_index=True)[1]
-        months = np.array([_month_or_quarter(table.text(table.rows[at], part)) for at in firsts])[
-            labels
-        ]
-    days = calendar(
-        _whole(table, year), months if month else 3 * months - 2, _whole(table, day) if day else 1
-    )
-    if np.mean(np.isnat(days)) > 0.5:
+    months = _whole(table, part) if table.share(part, NUMBER) > 0.5 else _spelled(table, part)
+    # A year in a merged cell is written only beside the first of its months.
+    is_written = table.cells.kinds[table.rows, table.columns[year]] != EMPTY
+    latest = np.maximum.accumulate(np.where(is_written, np.arange(len(months)), 0))
+    years = _whole(table, year)[latest]
+    days = calendar(years, months if month else 3 * months - 2, _whole(table, day) if day else 1)
+    if np.mean(np.isnat(days)) > 0.5 or np.median(years) < 100:
         return None
     used = (year, part, day) if day else (year, part)
     if hour := _named(table, names.HOUR):
-        return Timeline(days + _numeric_clock(table, hour), (*used, hour))
+        clock = filter(None, (hour, _named(table, names.MINUTE)))
+        return Timeline(days + _numeric_clock(table, hour), (*used, *clock))
     return Timeline(days, used)
 
 
-def _month_or_quarter(text: str) -> int:
-    if text[:1] in "QqMm" and text[1:].isdecimal():
-        return int(text[1:3])
-    return language().months.get("".join(words_in(text)), -1)
+def _unnamed_parts(table: Table) -> tuple[str | None, str | None, str | None]:
+    """Leading columns that can only be a year, a month and perhaps a day."""
+    leading = list(table.columns)[:-1][:3]
+    if len(leading) < 2 or not re.fullmatch(r"[12]\d{3}", table.text(table.rows[0], leading[0])):
+        return None, None, None
+    years, months, *days = (_whole(table, name) for name in leading)
+    steps = np.abs(np.diff(12 * years + months))
+    is_calendar = years.min() >= 1500 and years.max() <= 2200 and months.min() >= 1
+    if not is_calendar or not 4 < months.max() <= 12 or np.mean(steps <= 1) < 0.9:
+        return None, None, None
+    has_days = days and np.mean(steps == 0) > 0.5 and 1 <= days[0].min() <= days[0].max() <= 31
+    return leading[0], leading[1], leading[2] if has_days else None
+
+
+def _spelled(table: Table, name: str) -> np.ndarray:
+    """The numbers of months or quarters written as "März", "M03" or "Q1"; -1 for other text."""
+    labels = table.cells.grid.labels(table.rows, table.columns[name])
+    firsts = np.unique(labels, return_index=True)[1]
+    texts = [table.text(table.rows[at], name) for at in firsts]
+    spoken = language_of(Counter(tuple(words_in(t)) for t in texts[:24] if not re.search(r"\d", t)))
+    numbers = [
+        int(text[1:3])
+        if text[:1] in "QqMm" and text[1:].isdecimal()
+        else spoken.months.get("".join(words_in(text)), -1)
+        for text in texts
+    ]
+    return np.array(numbers)[labels]
 
 
 def _ask_about_unread_dates(table: Table, findings: Findings) -> None:

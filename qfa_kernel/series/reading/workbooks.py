@@ -9,6 +9,7 @@ from datetime import date, datetime, time, timedelta
 from itertools import chain
 from typing import Any
 
+import numpy as np
 from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
 
 from qfa_kernel.errors import QfaError
@@ -21,8 +22,8 @@ from qfa_kernel.series.selection import MIN_OBSERVATIONS
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _DIMENSION = re.compile(rb'dimension ref="\w+:([A-Z]+)(\d+)"')
-# Stata counts these periods from the start of 1960: how many make a year, and their letter.
-_STATA_PERIODS = {"%tm": (12, "m"), "%tq": (4, "q"), "%tw": (52, "w")}
+# Stata counts these periods from the start of 1960: how many make a year.
+_STATA_PERIODS = {"%th": 2, "%tq": 4, "%tm": 12, "%tw": 52}
 
 
 def read_workbook(data: bytes, findings: Findings) -> Grid:
@@ -163,17 +164,23 @@ def read_statistical(data: bytes, program: str) -> Grid:
             f"It is damaged, or is not a {program} data file. Save it again from {program}, "
             "or export it as CSV."
         ) from error
-    columns = [_variable(table[name], about.original_variable_types[name]) for name in table]
+    displays, stored = about.original_variable_types, about.readstat_variable_types
+    columns = [_variable(table[name], displays[name], stored[name]) for name in table]
     grid = build_grid(chain([list(table)], zip(*columns, strict=True)))
     limits.check_extent(len(grid.codes) - 1, len(table), limits.MAX_SHEET_CELLS)
     return grid
 
 
-def _variable(values: Any, display: str | None) -> Iterator[str]:
-    period = _STATA_PERIODS.get((display or "").replace("-", "")[:3])
+def _variable(values: Any, display: str | None, stored: str) -> Iterator[str]:
+    per_year = _STATA_PERIODS.get((display or "").replace("-", "")[:3])
     for value in values.tolist() if hasattr(values, "tolist") else values:
-        if period and isinstance(value, int | float) and math.isfinite(value):
-            years, part = divmod(int(value), period[0])
-            yield f"{1960 + years}{period[1]}{part + 1}"
+        if per_year and isinstance(value, int | float) and math.isfinite(value):
+            years, part = divmod(int(value), per_year)
+            if per_year == 52:  # unlike ISO weeks, these start on 1 January
+                yield str(np.datetime64(f"{1960 + years:04}-01-01") + 7 * part)
+            else:
+                yield f"{1960 + years}m{part * 12 // per_year + 1}"
+        elif stored == "float" and isinstance(value, float):
+            yield _cell_text(float(str(np.float32(value))))  # 1.1, not 1.100000023841858
         else:
             yield _cell_text(value)
