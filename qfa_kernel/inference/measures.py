@@ -29,7 +29,9 @@ def sum_over_frequencies(spectra: Float32Array) -> Float32Array:
 def cumulative_gaps(normalised: Float32Array, target: Float32Array) -> Float32Array:
     """Q - M at every frequency and level."""
     gaps = normalised - target
-    return np.cumsum(gaps, axis=1, out=gaps)
+    np.cumsum(gaps, axis=1, out=gaps)
+    gaps[:, -1] = 0  # both end at 1; a region of that frequency alone would test rounding error
+    return gaps
 
 
 def divergences(spectra: Float32Array, target: Float32Array) -> Float32Array:

@@ -48,8 +48,8 @@ def direct_null(fit: Fit, null: Null, tested: FloatArray, *, own_series: bool) -
             )
         return NullHypothesis(sources.Shuffled(tuple((tested / scale).tolist()), False), scale)
     if null == "refit" and own_series:
-        estimates = tuple(fit.parameters.values())
-        return NullHypothesis(sources.RefittedPaths(_refit(fit), scale), scale, estimates)
+        paths = sources.RefittedPaths(_refit(fit), scale)
+        return NullHypothesis(paths, scale, paths.without_units(fit.parameters))
     if null == "refit":
         return NullHypothesis(sources.PathsOfRefits(_refit(fit), n, scale), scale)
     shocks: tuple[float, ...] = ()

@@ -36,10 +36,16 @@ def proportion_interval(share: float, trials: int) -> tuple[float, float]:
 
 
 def smallest_p_correction(simulated: FloatArray, observed: FloatArray) -> float:
-    """The share of series, the data among them, with a p-value as small as the data's least."""
+    """The share of series, the data among them, with a p-value as small as the data's least.
+
+    Series that tie are ordered by their next smallest p-value, and so on. Each column gives some
+    series the least p-value possible, so without that 99 runs could hardly ever reject.
+    """
     pooled = np.vstack([observed, simulated])
-    smallest = count_at_least(pooled, pooled).min(axis=1)
-    return float(np.mean(smallest <= smallest[0]))
+    ranks = np.sort(count_at_least(pooled, pooled), axis=1)
+    leads = ranks - ranks[0]
+    deciding = (leads != 0).argmax(axis=1)
+    return float(np.mean(leads[np.arange(len(leads)), deciding] <= 0))
 
 
 def critical_value(simulated: FloatArray) -> float | None:

@@ -1,5 +1,6 @@
 """Ways to draw a series under a null hypothesis. Each is a small hashable value."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
@@ -10,6 +11,8 @@ from qfa_kernel.errors import QfaError
 from qfa_kernel.models.fit import refit
 from qfa_kernel.models.process import Innovations, Process
 from qfa_kernel.models.spec import ModelSpec
+
+_MOST_REFITS = 20
 
 
 class Draw(NamedTuple):
@@ -95,7 +98,15 @@ class RefittedPaths:
 
     def draw(self, rng: np.random.Generator) -> Draw:
         path, estimates, _ = self.refit(rng)
-        return Draw(path / self.scale, tuple(estimates[name] for name, _ in self.refit.parameters))
+        return Draw(path / self.scale, self.without_units(estimates))
+
+    def without_units(self, estimates: dict[str, float]) -> tuple[float, ...]:
+        """a0 is in the data's units to the power r, so even its ranks would depend on them."""
+        scaled = {
+            "mu": estimates["mu"] / self.scale,
+            "a0": estimates["a0"] / self.scale ** estimates.get("r", 2.0),
+        }
+        return tuple(scaled.get(name, estimates[name]) for name, _ in self.refit.parameters)
 
 
 @dataclass(frozen=True)
@@ -107,12 +118,13 @@ class PathsOfRefits:
     scale: float
 
     def draw(self, rng: np.random.Generator) -> Draw:
-        _, estimates, _ = self.refit(rng)
-        try:
-            path = Process.from_parameters(self.refit.model, estimates).simulate(self.n, rng)
-        except QfaError as error:
-            raise QfaError(
-                "A refitted model was explosive, so it could not be simulated. "
-                "Train on a longer series, or simulate from the fitted model instead."
-            ) from error
-        return Draw(path / self.scale)
+        # An explosive refit is drawn again: the real fit, too, is only tested if it is not one.
+        for _ in range(_MOST_REFITS):
+            estimates = self.refit(rng)[1]
+            with suppress(QfaError):
+                process = Process.from_parameters(self.refit.model, estimates)
+                return Draw(process.simulate(self.n, rng) / self.scale)
+        raise QfaError(
+            "The refitted models were explosive, so they could not be simulated. "
+            "Train on a longer series, or simulate from the fitted model instead."
+        )
