@@ -7,6 +7,7 @@ from itertools import pairwise
 from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
     QDialogButtonBox,
@@ -15,6 +16,7 @@ from PySide6.QtWidgets import (
     QLabel,
     QPlainTextEdit,
     QScrollArea,
+    QSpinBox,
     QTabWidget,
     QVBoxLayout,
     QWidget,
@@ -24,7 +26,6 @@ from shiboken6 import isValid
 from qfa_gui.importing.options_form import ChoiceBox, OptionsForm, describe
 from qfa_gui.importing.questions import QuestionCard, plain_label
 from qfa_gui.importing.tables import Sheet, SheetView, rows_left_out, table_as_understood
-from qfa_kernel.series.advice import guess_transform
 from qfa_kernel.series.importing import (
     DATA_SUFFIXES,
     TEXT_SUFFIXES,
@@ -34,13 +35,13 @@ from qfa_kernel.series.importing import (
     Preview,
 )
 from qfa_kernel.series.selection import TRANSFORMS, Transform
-from qfa_kernel.series.spacing import date_text
 
 Source = Path | PastedText
 # Reads in the background, then calls back on the GUI thread with the result or a message.
 Reader = Callable[[Source, ImportOptions, Callable[[Imported], None], Callable[[str], None]], None]
 
 _SIZE = QSize(1120, 660)
+_MOST_NOTE_LINES = 5
 _GUESS_ALL = ImportOptions()
 # These change what the columns are called, so choices made by name no longer hold.
 _RENAMING = ("encoding", "separator", "header_rows", "first_row")
@@ -68,7 +69,8 @@ class ImportDialog(QDialog):
         self.setWindowTitle(f"Import {source.name}")
         self._build()
         self._arrange()
-        self.resize(self.screen().availableSize().boundedTo(self.sizeHint().expandedTo(_SIZE)))
+        wanted = _SIZE.expandedTo(QSize(self.form.sizeHint().width() * 3, 0))
+        self.resize(self.screen().availableSize().boundedTo(wanted))
         if imported is None:
             self._read_again()
         else:
@@ -92,12 +94,12 @@ class ImportDialog(QDialog):
         describe(self.notes, "Notes", "What was done to the data while reading it.")
         self.notes.setReadOnly(True)
         self.notes.setTabChangesFocus(True)
-        self.notes.setFixedHeight(4 * self.fontMetrics().lineSpacing() + 14)
+        self.notes.hide()
         self.column_box, self.transform_box = ChoiceBox(), ChoiceBox()
         describe(self.column_box, "Column", "The column to analyse, usually the closing price.")
         self.column_box.activated.connect(self._choose_column)
         describe(self.transform_box, "Transform", "Prices are usually analysed as log returns.")
-        self.transform_box.offer(TRANSFORMS, self.transform)
+        self.transform_box.offer(TRANSFORMS, None)
         self.transform_box.activated.connect(self._choose_transform)
         self.reason, self.status = plain_label(), plain_label()
         self.buttons = QDialogButtonBox()
@@ -112,7 +114,7 @@ class ImportDialog(QDialog):
         )
         describe(self.reset_button, "Start again", "Forget your choices and read the file afresh.")
         self.reset_button.clicked.connect(self._start_again)
-        cancel = self.buttons.addButton(QDialogButtonBox.StandardButton.Cancel)
+        cancel = self.buttons.addButton("Cancel", QDialogButtonBox.ButtonRole.RejectRole)
         describe(cancel, "Cancel", "Close without importing. What was open stays open.")
         for button in (self.reset_button, cancel):
             button.setAutoDefault(False)
@@ -153,6 +155,12 @@ class ImportDialog(QDialog):
         self._request += 1
         super().done(result)
 
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        # Enter after typing a row number confirms the number, not the import.
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if not (is_enter and isinstance(self.focusWidget(), QSpinBox)):
+            super().keyPressEvent(event)
+
     def _choose(self, option: str, value: object) -> None:
         if getattr(self.options, option) == value:
             return
@@ -166,11 +174,11 @@ class ImportDialog(QDialog):
         self._read_again()
 
     def _choose_column(self) -> None:
-        self._choose("column", self.column_box.currentData())
+        self._choose("column", self.column_box.chosen())
 
     def _choose_transform(self) -> None:
-        self.transform = self.transform_box.currentData()
-        self._transform_chosen_for = self.column_box.currentData()
+        self.transform = self.transform_box.chosen()
+        self._transform_chosen_for = self.column_box.chosen()
 
     def _start_again(self) -> None:
         self.options, self._transform_chosen_for = ImportOptions(), None
@@ -208,26 +216,24 @@ class ImportDialog(QDialog):
         self.imported, self._preview = imported, imported.preview
         was_asking = self.card.isVisible() and bool(self.card.answers)
         self._show_settings()
-        self.card.show_questions(imported.questions)
+        self.card.show_questions(imported.questions, self.width() - self.form.sizeHint().width())
         self._put_answers_in_tab_order()
         self.table.show_sheet(table_as_understood(imported))
         self.left_out.show_sheet(rows_left_out(imported.preview))
         self.tabs.setTabText(1, f"Rows left out ({imported.preview.left_out_count:,})")
         self.notes.setPlainText("\n".join(f"• {note}" for note in imported.notes))
+        lines = min(len(imported.notes) + 1, _MOST_NOTE_LINES)
+        self.notes.setFixedHeight(lines * self.fontMetrics().lineSpacing() + 14)
         self.notes.setVisible(bool(imported.notes))
         if imported.dataset is None:
             self.reason.clear()
             self.status.setText("Answer the question above to import.")
             return
-        if self._transform_chosen_for != self.column_box.currentData():
+        if self._transform_chosen_for != self.column_box.chosen():
             self.transform = imported.transform
-            self.transform_box.setCurrentIndex(self.transform_box.findData(self.transform))
-        self.reason.setText(guess_transform(imported.dataset, imported.column)[1])
-        values, dates = imported.dataset.column(imported.column)
-        span = ", without dates"
-        if dates is not None:
-            span = f", from {date_text(dates[0])} to {date_text(dates[-1])}"
-        self.status.setText(f"{len(values):,} values of “{imported.column}”{span}.")
+        self.transform_box.offer(TRANSFORMS, self.transform)
+        self.reason.setText(imported.preview.reason)
+        self.status.setText(imported.preview.summary)
         self.import_button.setEnabled(True)
         if was_asking or not self.isVisible():
             self.import_button.setFocus()
@@ -240,7 +246,10 @@ class ImportDialog(QDialog):
         wanted = self.options.column if self.options.column in columns else None
         self.column_box.offer({n: n for n in columns}, wanted or self._preview.understood.column)
         self.column_box.setEnabled(bool(columns))
-        self.transform_box.setEnabled(self.imported is not None and not self.imported.questions)
+        is_settled = self.imported is not None and not self.imported.questions
+        self.transform_box.setEnabled(is_settled)
+        if not is_settled:
+            self.transform_box.setCurrentIndex(-1)
 
     def _put_answers_in_tab_order(self) -> None:
         controls = [*self.form.controls.values(), *self.card.answers, self.tabs]

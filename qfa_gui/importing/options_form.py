@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, QStringListModel, Qt, Signal
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QSpinBox, QWidget
 
@@ -93,15 +93,21 @@ class ChoiceBox(QComboBox):
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(18)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        # Filled in one step, since a file may have thousands of columns or tickers.
+        self._labels = QStringListModel(self)
+        self._values: list[Any] = []
+        self.setModel(self._labels)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         event.ignore()
 
     def offer(self, items: dict[Any, str], current: Any) -> None:
-        self.clear()
-        for value, label in items.items():
-            self.addItem(label, value)
-        self.setCurrentIndex(list(items).index(current) if current in items else -1)
+        self._values = list(items)
+        self._labels.setStringList(list(items.values()))
+        self.setCurrentIndex(self._values.index(current) if current in items else -1)
+
+    def chosen(self) -> Any:
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
 
 
 class _CountBox(QSpinBox):
@@ -146,7 +152,9 @@ class OptionsForm(QWidget):
         self._form.setVerticalSpacing(4)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for title, section in _SECTIONS.items():
-            self._form.addRow(QLabel(f"<b>{title}</b>"))
+            heading = QLabel(f"<b>{title}</b>")
+            heading.setContentsMargins(0, 12 if self.controls else 4, 0, 2)
+            self._form.addRow(heading)
             for option, (label, tooltip) in section.items():
                 control = self.controls[option] = self._control(option)
                 describe(control, label, tooltip)
@@ -155,10 +163,11 @@ class OptionsForm(QWidget):
     def _control(self, option: str) -> ChoiceBox | _CountBox:
         if option in _COUNTS:
             count = _CountBox(_COUNTS[option])
+            count.setMinimumHeight(self.controls["sheet"].sizeHint().height())
             count.valueChanged.connect(lambda: self.chosen.emit(option, count.chosen()))
             return count
         box = ChoiceBox()
-        box.activated.connect(lambda: self.chosen.emit(option, box.currentData()))
+        box.activated.connect(lambda: self.chosen.emit(option, box.chosen()))
         return box
 
     def show_options(self, options: ImportOptions, preview: Preview) -> None:
@@ -173,7 +182,7 @@ class OptionsForm(QWidget):
                     continue
                 labels = _LISTED.get(option, {}) | {n: n for n in preview.choices.get(option, ())}
                 automatic = _automatic(labels.get(guess or "", guess))
-                first = "Ask me" if option in _SECTIONS[_FAULTS] else automatic
+                first = "Ask me" if option in (*_SECTIONS[_FAULTS], "ticker") else automatic
                 items = dict([(None, first), *labels.items()])
                 control.offer(items if given in items else items | {given: given}, given)
         for option, applies in _applicable(options, preview).items():
@@ -183,7 +192,7 @@ class OptionsForm(QWidget):
 
 
 def _automatic(guess: object) -> str:
-    return "Automatic" if guess in (None, "") else f"{guess} (automatic)"
+    return "Automatic" if guess in (None, "") else f"{guess} (guess)"
 
 
 def _applicable(options: ImportOptions, preview: Preview) -> dict[str, bool]:

@@ -17,7 +17,9 @@ from PySide6.QtWidgets import (
 from qfa_gui.importing.options_form import ChoiceBox, describe
 from qfa_kernel.series.importing import Question
 
-_MOST_BUTTONS = 4
+_MOST_BUTTONS = 6
+_BUTTON_PADDING = 32
+_CARD_PADDING = 104
 
 
 def plain_label(text: str = "") -> QLabel:
@@ -63,7 +65,8 @@ class QuestionCard(QFrame):
             "This cannot be read yet", message, QStyle.StandardPixmap.SP_MessageBoxWarning
         )
 
-    def show_questions(self, questions: tuple[Question, ...]) -> None:
+    def show_questions(self, questions: tuple[Question, ...], width: int) -> None:
+        """`width` is the room for the card. Answers that would not fit in a row become a list."""
         if not questions:
             self.hide()
             return
@@ -73,9 +76,7 @@ class QuestionCard(QFrame):
         )
         self._present(title, question.text, QStyle.StandardPixmap.SP_MessageBoxQuestion)
         self.answers = (
-            self._buttons(question)
-            if len(question.answers) <= _MOST_BUTTONS
-            else [self._list(question)]
+            self._buttons(question) if self._fit(question, width) else [self._list(question)]
         )
         for place, control in enumerate(self.answers):
             self._answer_row.insertWidget(place, control)
@@ -94,11 +95,16 @@ class QuestionCard(QFrame):
         self._icon.setPixmap(self.style().standardIcon(icon).pixmap(32))
         self.show()
 
+    def _fit(self, question: Question, width: int) -> bool:
+        if len(question.answers) > _MOST_BUTTONS:
+            return False
+        widths = (self.fontMetrics().horizontalAdvance(a.label) for a in question.answers)
+        return sum(text + _BUTTON_PADDING for text in widths) + _CARD_PADDING <= width
+
     def _buttons(self, question: Question) -> list[QWidget]:
         buttons: list[QWidget] = []
         for answer in question.answers:
-            label = self.fontMetrics().elidedText(answer.label, Qt.TextElideMode.ElideRight, 330)
-            button = QPushButton(label.replace("&", "&&"))
+            button = QPushButton(answer.label.replace("&", "&&"))
             button.setAutoDefault(False)  # Enter must not answer a question unread
             button.setAccessibleName(answer.label)
             button.setToolTip("Read the file this way. You can change it later, on the left.")
@@ -108,12 +114,13 @@ class QuestionCard(QFrame):
 
     def _list(self, question: Question) -> ChoiceBox:
         box = ChoiceBox()
+        box.setMinimumContentsLength(32)
         box.setPlaceholderText("Choose…")
         box.offer({answer.value: answer.label for answer in question.answers}, None)
         describe(
             box, "Answer", "Choose how to read the file. You can change it later, on the left."
         )
-        box.activated.connect(lambda: self._answer(question.option, box.currentData()))
+        box.activated.connect(lambda: self._answer(question.option, box.chosen()))
         return box
 
     def _answer(self, option: str, value: object) -> None:

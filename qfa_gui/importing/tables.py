@@ -113,6 +113,9 @@ class SheetView(QTableView):
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 6)
         self.horizontalHeader().setHighlightSections(False)
+        self.horizontalHeader().setDefaultAlignment(
+            Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
+        )
 
     def show_sheet(self, sheet: Sheet) -> None:
         self._model.beginResetModel()
@@ -123,6 +126,6 @@ class SheetView(QTableView):
         for column, (name, _) in enumerate(sheet.headings):
             longest = max((row[column] for row in sheet.rows), key=len, default="")
             width = max(metrics.horizontalAdvance(text) for text in (name, longest))
-            self.setColumnWidth(column, min(round(1.15 * width) + 16, _WIDEST_COLUMN))
+            self.setColumnWidth(column, min(round(1.1 * width) + 12, _WIDEST_COLUMN))
         first = self._model.index(min(sheet.in_question, default=0), 0)
         self.scrollTo(first, QTableView.ScrollHint.PositionAtCenter)

@@ -41,7 +41,7 @@ class Series:
     def positions(self) -> FloatArray:
         """Seconds since 1970, or 1..n when undated."""
         if self.dates is None:
-            return np.arange(1.0, len(self.values) + 1)
+            return np.arange(1, len(self.values) + 1, dtype=np.float64)
         return seconds(self.dates)
 
     def describe_period(self, observations: float) -> str:
@@ -74,8 +74,8 @@ class SeriesSpec:
             known = ", ".join(TRANSFORMS)
             raise QfaError(f"There is no transform “{self.transform}”. Choose one of: {known}.")
         column, dates = self.dataset.column(self.column)
-        first, stop = self.bounds()
-        self._check_length(stop - first)
+        first, stop = self._bounds(column, dates)
+        self._check_length(stop - first, column, dates)
         used_from = first - 1 if self.transform in _FROM_PAIRS else first
         self._check_positive(column, dates, used_from, stop)
         values = _transformed(column[used_from:stop], self.transform)
@@ -91,7 +91,9 @@ class SeriesSpec:
 
     def bounds(self) -> tuple[int, int]:
         """The slice of the column's values that the series' observations belong to."""
-        column, dates = self.dataset.column(self.column)
+        return self._bounds(*self.dataset.column(self.column))
+
+    def _bounds(self, column: FloatArray, dates: DateArray | None) -> tuple[int, int]:
         first = max(int(self.transform in _FROM_PAIRS), (self.first_row or 1) - 1)
         stop = len(column) if self.last_row is None else min(self.last_row, len(column))
         if self.start or self.end:
@@ -100,11 +102,10 @@ class SeriesSpec:
                     f"“{self.dataset.name}” has no dates, so a date range cannot be used. "
                     "Choose a range of rows instead."
                 )
-            days = dates.astype("datetime64[D]")
             if self.start:
-                first = max(first, int(np.searchsorted(days, np.datetime64(self.start, "D"))))
+                first = max(first, int(np.searchsorted(dates, np.datetime64(self.start, "D"))))
             if self.end:
-                stop = min(stop, int(np.searchsorted(days, np.datetime64(self.end, "D"), "right")))
+                stop = min(stop, int(np.searchsorted(dates, np.datetime64(self.end, "D") + 1)))
         return first, max(first, stop)
 
     def _date_period(self) -> str:
@@ -124,8 +125,7 @@ class SeriesSpec:
             return f"rows {self.first_row or 1}–{self.last_row}"
         return "" if self.first_row is None else f"from row {self.first_row}"
 
-    def _check_length(self, count: int) -> None:
-        column, dates = self.dataset.column(self.column)
+    def _check_length(self, count: int, column: FloatArray, dates: DateArray | None) -> None:
         if count == 0 and self.period and len(column):
             extent = f"has {len(column):,} rows"
             if dates is not None:

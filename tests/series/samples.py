@@ -4,12 +4,20 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from qfa_kernel.series.dataset import Dataset
 from qfa_kernel.series.importing import ImportOptions, read_data
+from qfa_kernel.series.selection import SeriesSpec
 
 DAYS = [day for n in range(420) if (day := date(2023, 1, 2) + timedelta(n)).weekday() < 5]
 PRICES = np.round(
     1010 * np.exp(np.cumsum(np.random.default_rng(4).normal(0, 0.01, len(DAYS)))), 2
 ).tolist()
+
+
+def spec_of(values, dates=DAYS, name="Close", **settings):
+    moments = None if dates is None else np.array(dates[: len(values)], "datetime64[ms]")
+    dataset = Dataset("data", (name,), np.array(values, float)[:, None], moments)
+    return SeriesSpec(dataset, name, **settings)
 
 
 def lines(template="{d},{p}", days=DAYS, prices=PRICES):
@@ -42,6 +50,10 @@ def only_question(imported):
     assert imported.dataset is None
     (question,) = imported.questions
     return question
+
+
+def told(imported):
+    return " ".join(imported.notes)
 
 
 def without(items, *places):

@@ -12,6 +12,7 @@ from tests.series.samples import (
     only_question,
     read_lines,
     series_of,
+    told,
     without,
 )
 
@@ -30,7 +31,8 @@ def dated(tmp_path, cells, heading="Date", **options):
         "%Y%m%d", "%y%m%d", "%d-%b-%y", "%d%b%Y", "%b %d, %Y", "%A, %B %d, %Y", "%Y-%b-%d",
         "%a %d/%m/%Y", "%dth of %B %Y", "%Y-%m-%dT00:00:00.000Z", "%m/%d/%Y 4:00:00 PM",
         "%a %b %d 16:00:00 EST %Y", "%Y年%m月%d日", "%Y. %m. %d.", "%Y_%m_%d", "%d %m %Y",
-        "%d%m%Y", "%m%d%Y",
+        "%d%m%Y", "%m%d%Y", "%d%b%Y:16:00:00", "%Y-%m-%d 16:00:00 America/New_York",
+        "%a %b %d %Y 00:00:00 GMT+0100 (Central European Standard Time)",
     ],
 )  # fmt: skip
 def test_spellings_of_a_day_in_either_row_order(tmp_path, form):
@@ -41,7 +43,10 @@ def test_spellings_of_a_day_in_either_row_order(tmp_path, form):
 
 @pytest.mark.parametrize(
     "locale",
-    ["de", "fr", "es", "pt", "it", "nl", "pl", "hr", "cs", "ru", "uk", "tr", "fi", "sv", "hu", "el", "ja", "ko", "zh", "id", "ro", "ca", "lt", "vi", "hi", "ar", "he"],
+    [
+        "de", "fr", "es", "pt", "it", "nl", "pl", "hr", "cs", "ru", "uk", "tr", "fi", "sv", "hu",
+        "el", "ja", "ko", "zh", "id", "ro", "ca", "lt", "vi", "hi", "ar", "he",
+    ],
 )  # fmt: skip
 def test_dates_as_each_language_writes_them(tmp_path, locale):
     for length in ("short", "medium", "long", "full"):
@@ -49,13 +54,27 @@ def test_dates_as_each_language_writes_them(tmp_path, locale):
 
 
 @pytest.mark.parametrize(
-    "form", ["%Y-%m", "%m/%Y", "%Y%m", "%YM%m", "%b %Y", "%b-%y", "%Y.%m", "%d/%m/%Y", "%m/%d/%Y"]
+    "form",
+    ["%Y-%m", "%m/%Y", "%Y%m", "%YM%m", "%b %Y", "%b-%y", "%Y.%m", "%Y:%m", "%d/%m/%Y", "%m/%d/%Y"],
 )
 def test_months(tmp_path, form):
     assert_prices(dated(tmp_path, [month.strftime(form) for month in MONTHS]), days=MONTHS)
 
 
-@pytest.mark.parametrize("form", ["{y}Q{q}", "{y}-Q{q}", "Q{q} {y}", "{q}Q{y}", "{f}"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        "{y}Q{q}",
+        "{y}-Q{q}",
+        "Q{q} {y}",
+        "{q}Q{y}",
+        "{f}",
+        "{y}.{q}",
+        "{y}:{q}",
+        "{y}-{q}",
+        "{y}{q}",
+    ],
+)
 def test_quarters(tmp_path, form):
     pairs = [(1940 + n // 4, n % 4) for n in range(len(PRICES))]
     cells = [form.format(y=y, q=q + 1, f=y + q / 4) for y, q in pairs]
@@ -72,6 +91,37 @@ def test_day_numbers_and_unix_time(tmp_path):
     for per_second in (1, 1000):
         stamps = [int(m.replace(tzinfo=UTC).timestamp()) * per_second for m in MOMENTS]
         assert series_of(dated(tmp_path, stamps, "timestamp")) == (PRICES, MOMENTS)
+
+
+@pytest.mark.parametrize(
+    ("zero", "program"),
+    [
+        (date(1899, 12, 30).toordinal(), "spreadsheet"),
+        (date(1970, 1, 1).toordinal(), "R"),
+        (date(1960, 1, 1).toordinal(), "Stata or SAS"),
+        (-366, "MATLAB"),
+    ],
+)
+def test_day_numbers_count_from_their_programs_day_zero(tmp_path, zero, program):
+    rows = lines("{d};{p}", [day.toordinal() - zero for day in DAYS])
+    for heading in ("Date", "When"):
+        imported = read_lines(tmp_path, [f"{heading};Close", *reversed(rows)])
+        assert_prices(imported)
+        assert f"({program} day numbers)" in told(imported)
+
+
+def test_day_numbers_under_layered_headings(tmp_path):
+    rows = lines("{d},{p},7", [(day - date(1899, 12, 30)).days for day in DAYS])
+    assert_prices(read_lines(tmp_path, ["Price,Close,Volume", "Ticker,A,A", "Date,,", *rows]))
+
+
+def test_numbers_that_only_rise_are_not_dates(tmp_path):
+    for cells in (range(40_001, 41_000), [40_000 + n * n for n in range(len(PRICES))]):
+        assert_prices(dated(tmp_path, cells, "Odometer"), days=None)
+
+
+def test_thai_years(tmp_path):
+    assert_prices(dated(tmp_path, [f"{day:%d/%m}/{day.year + 543}" for day in DAYS]))
 
 
 def test_counts_under_a_heading_of_time_are_not_dates(tmp_path):
@@ -105,6 +155,31 @@ def test_years_and_months_in_their_own_columns(tmp_path):
     for form in ("%Y;%m", "%Y;%B"):
         cells = [month.strftime(form) for month in MONTHS]
         assert_prices(dated(tmp_path, cells, "Year;Month"), days=MONTHS)
+
+
+def test_other_parts_of_a_date_in_their_own_columns(tmp_path):
+    german = [f"{m.year};{format_date(m, 'LLLL', 'de')}" for m in MONTHS]
+    merged = [f"{m.year if m.month == 1 else ''};{m:%b}" for m in MONTHS]
+    for cells in (german, merged):
+        assert_prices(dated(tmp_path, cells, "Jahr;Monat"), days=MONTHS)
+    assert_prices(dated(tmp_path, [f"{day:%Y;%j}" for day in DAYS], "YEAR;DOY"))
+    mondays = [DAYS[0] + timedelta(weeks=n) for n in range(len(PRICES))]
+    assert_prices(dated(tmp_path, [f"{day:%G;%V}" for day in mondays], "Year;Week"), days=mondays)
+    assert_prices(read_lines(tmp_path, lines("{d:%Y %m %d} {p}")[::-1]), "Column 4")
+    assert_prices(read_lines(tmp_path, lines("{d:%Y;%m};{p}", MONTHS)), "Column 3", MONTHS)
+
+
+def test_a_mistyped_year_is_not_sorted_to_the_end(tmp_path):
+    for year in (2032, 2003):
+        cells = [*DAYS[:99], DAYS[99].replace(year=year), *DAYS[100:]]
+        question = only_question(dated(tmp_path, cells))
+        assert (question.flag, question.rows) == ("--bad-dates", (101,))
+
+
+def test_when_most_dates_fail_the_rows_are_not_what_is_given_up(tmp_path):
+    seasons = [f"{year}/{(year + 1) % 100:02}" for year in range(1901, 2000)]
+    assert only_question(dated(tmp_path, seasons)).flag == "--date-column"
+    assert only_question(dated(tmp_path, ["2.02E+07"] * 50)).flag == "--date-column"
 
 
 def test_two_digit_years_across_the_pivot(tmp_path):

@@ -175,6 +175,21 @@ def test_limits(tmp_path, monkeypatch):
         read_data(tmp_path / "big.xlsx")
 
 
+def test_a_file_past_the_real_limit_is_refused_unread(tmp_path, monkeypatch):
+    assert limits.MAX_FILE_BYTES >= 200 * limits.MEGABYTE
+    with (tmp_path / "huge.csv").open("wb") as file:
+        file.truncate(limits.MAX_FILE_BYTES + limits.MEGABYTE)
+    with monkeypatch.context() as patch:
+        patch.delattr(Path, "open")
+        with pytest.raises(QfaError, match=r"501 MB, over the limit of 500 MB\. Save only"):
+            read_data(tmp_path / "huge.csv")
+
+
+def test_too_many_columns(tmp_path):
+    with pytest.raises(QfaError, match="20,001 columns, over the limit of 20,000"):
+        read_lines(tmp_path, [";".join(["1.5"] * 20_001)] * 2)
+
+
 def test_a_cell_in_a_far_corner_is_refused_before_memory_is_taken(tmp_path):
     book = openpyxl.Workbook()
     book.active["A1"] = book.active["ZZ1000000"] = 1

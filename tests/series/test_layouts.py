@@ -1,4 +1,5 @@
 import random
+from datetime import date
 
 import pytest
 
@@ -12,6 +13,7 @@ from tests.series.samples import (
     only_question,
     read_lines,
     series_of,
+    told,
     without,
 )
 
@@ -40,6 +42,8 @@ DATED = {
     "joined files": ["Date,Close", *lines()[:50], "Date,Close", *lines()[50:]],
     "second table": ["Date,Close", *lines(), "", "Dividends", "Date,Close", *lines()[:30]],
     "remark": ["Date,Close", *lines()[:50], "Exchange moved", *lines()[50:]],
+    "dividends": ["Date,Open,Close", f"{DAYS[0]},0.24 Dividend", *lines("{d},{n}.5,{p}")],
+    "printed by R": ["           Open Close", *lines("{d}   {n}.5   {p}")],
     "one ticker": ["Ticker,Date,Close", *lines("ABC,{d},{p}")],
     "across": [",".join(map(str, ["Date", *DAYS])), ",".join(map(str, ["Close", *PRICES]))],
 }
@@ -71,6 +75,89 @@ def test_without_headings_no_row_is_lost(tmp_path):
     assert_prices(read_lines(tmp_path, lines("{p}")), "Column 1", None)
     assert_prices(read_lines(tmp_path, lines("{n},{p}")), "Column 2", None)
     assert_prices(read_lines(tmp_path, [" ".join(lines("{p}"))]), "Column 1", None)
+
+
+def test_bars_without_headings_give_their_close(tmp_path):
+    opens = [1000.5, *PRICES]
+    rows = [
+        f"{d:%Y.%m.%d},00:00,{o},{max(o, p) + 1:.2f},{min(o, p) - 1:.2f},{p},{d.day}"
+        for d, o, p in zip(DAYS, opens, PRICES, strict=False)
+    ]
+    assert_prices(read_lines(tmp_path, rows), "Column 6")
+
+
+@pytest.mark.parametrize(
+    ("other", "wanted"),
+    [
+        ("GSPC.Close", "GSPC.Adjusted"),
+        ("Close Close price adjusted for splits.", "Adj Close Adjusted for splits and dividends."),
+        ("Prev Close", "PX_LAST"),
+        ("Eröffn.", "Zuletzt"),
+        ("<OPEN>", "<CLOSE>"),
+    ],
+)
+def test_the_closing_price_is_found(tmp_path, other, wanted):
+    imported = read_lines(tmp_path, [f"Date,{other},{wanted}", *lines("{d},{n}.25,{p}")])
+    assert_prices(imported, wanted)
+    assert imported.notes == ()
+
+
+def test_no_other_column_stands_in_for_the_close_unannounced(tmp_path):
+    empty = read_lines(tmp_path, ["Date,Open,Close", *lines("{d},{p},")])
+    assert "so “Open” was taken" in told(empty)
+    rows = ["Date,Open,Close", *lines("{d},{p},{p}*")]
+    assert only_question(read_lines(tmp_path, rows)).flag == "--column"
+    assert_prices(read_lines(tmp_path, rows, column="Open"), "Open")
+
+
+def test_a_vector_from_r_keeps_its_heading(tmp_path):
+    assert_prices(read_lines(tmp_path, ['"","x"', *lines('"{n}",{p}')]), "x", None)
+
+
+def test_series_side_by_side_keep_their_own_dates(tmp_path):
+    short = lines(days=DAYS[5:105]) + [","] * 200
+    rows = ["SPX,,,DAX,", "Date,PX_LAST,,Date,PX_LAST"]
+    rows += [f"{a},,{b}" for a, b in zip(short, lines(), strict=True)]
+    first = read_lines(tmp_path, rows)
+    assert_prices(first, "SPX", DAYS[5:105], PRICES[:100])
+    assert first.dataset.columns == ("SPX",)
+    assert first.preview.choices["column"] == ("SPX", "DAX")
+    assert_prices(read_lines(tmp_path, rows, column="DAX"), "DAX")
+
+
+@pytest.mark.parametrize("second", ["{d}", "2030-03-15"])
+def test_a_copy_of_the_dates_or_an_expiry_does_not_part_the_table(tmp_path, second):
+    rows = ["Date,Open,Until,Close", *lines(f"{{d}},{{n}}.5,{second},{{p}}")]
+    imported = read_lines(tmp_path, rows)
+    assert_prices(imported)
+    assert imported.dataset.columns == ("Open", "Close")
+
+
+def test_a_row_for_each_year_and_a_column_for_each_month(tmp_path):
+    rows = ["Anomalies", "Year,Jan,Feb,Mar,Apr,May,Jun,Jul,Aug,Sep,Oct,Nov,Dec,Annual"]
+    cells = [*PRICES[:-2], "***", "***"]
+    rows += [",".join(map(str, [1995 + y, *cells[12 * y : 12 * y + 12], 5.5])) for y in range(25)]
+    months = [date(1995 + n // 12, n % 12 + 1, 1) for n in range(298)]
+    assert_prices(read_lines(tmp_path, rows), "Value", months, PRICES[:-2])
+
+
+@pytest.mark.parametrize("foot", [[f"{sum(PRICES):.2f}"], [str(sum(PRICES) / 300)], ["", "12.5"]])
+def test_an_unlabelled_total_is_asked_about(tmp_path, foot):
+    rows = ["Close", *lines("{p}"), *foot]
+    leave, keep = only_question(read_lines(tmp_path, rows)).answers
+    assert_prices(read_lines(tmp_path, rows, last_row=leave.value), days=None)
+    assert len(series_of(read_lines(tmp_path, rows, last_row=keep.value))[0]) == 301
+
+
+def test_undated_rows_that_count_down_are_asked_about(tmp_path):
+    rows = ["No,Close", *reversed(lines("{n},{p}"))]
+    assert only_question(read_lines(tmp_path, rows)).flag == "--row-order"
+    assert_prices(read_lines(tmp_path, rows, row_order="newest-first"), days=None)
+
+
+def test_a_hole_in_a_lone_column_is_reported(tmp_path):
+    imported = read_lines(tmp_path, ["Close", *lines("{p}")[:9], "", *lines("{p}")[9:]])
+    assert "1 row is empty and was skipped (row 11)" in told(imported)
 
 
 def test_numbers_as_headings(tmp_path):

@@ -49,7 +49,8 @@ def test_numbers_and_money_as_each_country_writes_them(tmp_path, locale):
     [
         ("1.5e-3", 0.0015), ("1,5E+03", 1500), ("1.5D2", 150), (".5", 0.5), ("+2.5", 2.5),
         ("2.5-", -2.5), ("(2.5)", -2.5), ("−2.5", -2.5), ("1.25M", 1_250_000), ("2.5%", 2.5),
-        ("USD 2.5", 2.5), ("0,123", 0.123), ("0.123", 0.123), ("1234,567", 1234.567),
+        ("USD 2.5", 2.5), ("2.5p", 2.5), ("-2.5 °C", -2.5),
+        ("0,123", 0.123), ("0.123", 0.123), ("1234,567", 1234.567),
         ("1.234.567", 1_234_567), ('="2.5"', 2.5), ("'2.5", 2.5), ("２．５", 2.5), ("٢٫٥", 2.5),
     ],
 )  # fmt: skip
@@ -87,6 +88,13 @@ def test_a_mark_that_cannot_be_known_is_asked_for(tmp_path, mark, point, comma):
 
 def test_one_telling_cell_decides_for_the_whole_column(tmp_path):
     assert series_of(column(tmp_path, ["1,234"] * 299 + ["1,5"]))[0] == [1.234] * 299 + [1.5]
+
+
+def test_one_mistyped_mark_never_gives_thousands(tmp_path):
+    rates = [f"{price / 1010:.3f}" for price in PRICES]
+    question = only_question(column(tmp_path, [*rates[:9], "1,003", *rates[10:]]))
+    assert (question.flag, question.rows) == ("--stray-text", (11,))
+    assert only_question(column(tmp_path, ["1.234"] * 299 + ["1,5"])).flag == "--decimal"
 
 
 def test_another_column_can_show_the_mark(tmp_path):

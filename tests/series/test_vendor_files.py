@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from qfa_kernel.cli.main import main
 from qfa_kernel.series.importing import read_data
 from tests.series.samples import series_of
 
@@ -30,6 +31,16 @@ def test_reads_with_no_option_set(name):
 def test_the_guesses_shown_are_the_options_that_give_the_same_data(name):
     imported = read_data(INPUTS / name)
     assert read_data(INPUTS / name, imported.preview.understood).dataset == imported.dataset
+
+
+@pytest.mark.parametrize("name", EXPECTED)
+def test_the_command_line_gives_the_same(name, capsys):
+    assert main(["inspect", str(INPUTS / name), "--json"]) == 0
+    expected, found = EXPECTED[name], json.loads(capsys.readouterr().out)
+    assert (found["column"], len(found["values"])) == (expected["column"], expected["count"])
+    assert [found["dates"][0], found["values"][0]] == expected["first"]
+    assert [found["dates"][-1], found["values"][-1]] == expected["last"]
+    assert expected.get("must_tell_the_user", "") in " ".join(found["notes"]).lower()
 
 
 def test_the_result_crosses_between_processes():

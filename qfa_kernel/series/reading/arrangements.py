@@ -111,7 +111,7 @@ def own_part(table: Table, findings: Findings) -> Table:
         "To use such a column, choose it when importing."
     )
     columns = {name: table.columns[name] for name in own}
-    is_filled = (table.cells.kinds[np.ix_(table.rows, list(columns.values()))] != EMPTY).any(axis=1)
+    is_filled = (table.cells.kinds[table.rows][:, list(columns.values())] != EMPTY).any(axis=1)
     findings.leave_out(table.rows[~is_filled], "Belongs to another series")
     return Table(table.cells, table.rows[is_filled], columns)
 

@@ -1,5 +1,6 @@
 """Choosing the column to analyse, and converting every column that can be read safely."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ from qfa_kernel.errors import QfaError
 from qfa_kernel.series import names
 from qfa_kernel.series.importing import Answer
 from qfa_kernel.series.reading.findings import Findings, listed, name_rows, quoted, rows_that
-from qfa_kernel.series.reading.kinds import DATE, MISSING, NUMBER
+from qfa_kernel.series.reading.kinds import DATE, MISSING, NUMBER, TEXT
 from qfa_kernel.series.reading.layout import Table
 from qfa_kernel.series.reading.number_shapes import MARKS
 from qfa_kernel.series.reading.numbers import mark_evidence, missing_codes, read_numbers
@@ -56,19 +57,30 @@ def guess_column(table: Table, candidates: list[str]) -> str:
     return best
 
 
-def report_blind_guess(
-    table: Table, candidates: list[str], chosen: str, findings: Findings
-) -> None:
+def report_guess(table: Table, candidates: list[str], chosen: str, findings: Findings) -> None:
+    """Another column must never stand in for the closing price unannounced."""
+    rank = names.closing_rank(chosen)
+    for name in table.columns:
+        example = table.text(table.rows[len(table.rows) // 2], name)
+        is_unread = table.share(name, TEXT) >= 0.8 and re.match(r"\W*\d", example)
+        if is_unread and names.closing_rank(name) < min(rank, 3):
+            findings.ask(
+                "column",
+                f"{quoted(name)} cannot be used, since cells such as {quoted(example)} are not "
+                "plain numbers. Correct the file, or choose another column:",
+                [Answer(candidate, candidate) for candidate in candidates],
+            )
+            return
     rivals = (n for n in candidates if n != chosen and not _is_bookkeeping(table, n))
-    if names.closing_rank(chosen) > 2 and any(rivals):
+    if rank > 4 or (rank > 2 and any(rivals)):
         findings.notes.append(
-            f"No heading names a closing price, so {quoted(chosen)} was taken. Check that it is "
-            "the column you want."
+            f"No column of closing prices was found, so {quoted(chosen)} was taken. Check that "
+            "it is the one you want."
         )
 
 
 def _sample(table: Table, name: str) -> FloatArray:
-    rows, column = table.rows[:_SAMPLED_ROWS], table.columns[name]
+    rows, column = table.rows[:: len(table.rows) // _SAMPLED_ROWS + 1], table.columns[name]
     values = read_numbers(table.cells.grid, rows, column, "point").values
     if np.isnan(values).mean() > 0.5:
         return read_numbers(table.cells.grid, rows, column, "comma").values
@@ -93,7 +105,7 @@ def _is_bookkeeping(table: Table, name: str) -> bool:
     steps = np.diff(values)
     usual = np.median(steps)
     if usual == 0:
-        return len(table.rows) <= _SAMPLED_ROWS and not steps.any()
+        return not steps.any()
     is_even = np.mean(np.isclose(steps, usual, rtol=1e-3, atol=0)) > 0.9
     is_count = not (values % 1).any() and bool((steps > 0).all() or (steps < 0).all())
     return names.closing_rank(name) > 3 and bool(is_even or is_count)

@@ -38,6 +38,18 @@ def calendar(year: Integers, month: Integers | int, day: Integers | int) -> Date
     return np.where(real & (year <= 9999), days.astype("datetime64[ms]"), NOT_A_DATE)
 
 
+def week_starts(year: Integers, week: Integers) -> DateArray:
+    """The Mondays of ISO weeks. Week 1 holds 4 January."""
+    fourth = calendar(year, 1, np.where((week >= 1) & (week <= 53), 4, 0))
+    weekday = (fourth.astype("datetime64[D]").astype(np.int64) + 3) % 7  # 1970 began on a Thursday
+    return fourth + (7 * (week - 1) - weekday).astype("timedelta64[D]")
+
+
+def are_quarters(parts: Integers) -> bool:
+    """Whether what follows the year runs from 1 to 4 and no further, for some years."""
+    return bool(len(parts) >= 12 and parts.min() == 1 and parts.max() == 4)
+
+
 def disorder(dates: DateArray, groups: Indices) -> int:
     """How many steps run against the direction of the rest, within each group of rows."""
     known = np.flatnonzero(~np.isnat(dates))
@@ -123,12 +135,17 @@ class DayReader:
                     month[where] = 3 * found["quarter"] - 2
                 if "week" in found:
                     week[where] = found["week"]
-                    day[where] = np.where((week[where] >= 1) & (week[where] <= 53), 4, 0)
+                    day[where] = 0  # so that week 0 is not a date
+        if self._is_year_and_digit() and are_quarters(month):
+            month = 3 * month - 2
         days = self._with_centuries(year, month, day)
-        if week.any():  # ISO week 1 holds 4 January; day 0 of 1970 was a Thursday
-            weekday = (days.astype("datetime64[D]").astype(np.int64) + 3) % 7
-            days += np.where(week > 0, 7 * (week - 1) - weekday, 0).astype("timedelta64[D]")
-        return days
+        return np.where(week > 0, week_starts(year, week), days) if week.any() else days
+
+    def _is_year_and_digit(self) -> bool:
+        return all(
+            digits.shape[1] == 5 and set(parsed.readings.get("ymd", ())) == {"y", "m"}
+            for parsed, _, digits in self._parts
+        )
 
     def _with_centuries(self, year: Integers, month: Integers, day: Integers) -> DateArray:
         if np.mean((year >= 2400) & (year < 2700)) > _MOSTLY:

@@ -28,7 +28,7 @@ _TO_ZERO = bytes.maketrans(_DIGITS, b"0" * 10)
 _NOT_DIGITS = bytes(sorted(set(range(256)) - set(_DIGITS)))
 _OTHER_DIGIT = re.compile(r"[^\D0-9]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u061c\u202a-\u202e\u2060\ufeff\x1a]")
-_CELLS_PER_BATCH = 50_000
+_CELLS_PER_BATCH = 4000  # larger batches keep the garbage collector busy
 
 
 @dataclass(frozen=True)

@@ -138,7 +138,8 @@ def _merged(layers: list[list[str]], numeric: list[int]) -> list[str]:
 
 def _spread(layer: list[str]) -> list[str]:
     """A merged cell's text belongs to every column under it."""
-    spread = layer[:2]
-    for text in layer[2:]:
+    start = 2 if names.is_just(layer[0], names.DATE) else 1
+    spread = layer[:start]
+    for text in layer[start:]:
         spread.append(text or spread[-1])
     return spread

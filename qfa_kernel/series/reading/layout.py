@@ -243,7 +243,14 @@ def _report_outside(
     above = np.setdiff1d(np.flatnonzero(filled[:first]), headings)
     below = last + 1 + np.flatnonzero(filled[last + 1 :])
     findings.leave_out(above, "Above the table")
-    findings.leave_out(first + np.flatnonzero(~filled[first : last + 1]), "Empty")
+    empty = first + np.flatnonzero(~filled[first : last + 1])
+    findings.leave_out(empty, "Empty")
+    # In a lone column an empty row is a missing value. Double spacing is not worth a note.
+    if 0 < len(empty) < (last - first) / 2:
+        findings.notes.append(
+            f"{rows_that(empty, 'is empty and was', 'are empty and were')} skipped "
+            f"({name_rows(empty)})."
+        )
     findings.leave_out(below, "Below the table")
     if len(above):
         findings.notes.append(

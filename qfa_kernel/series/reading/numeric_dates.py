@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.arrays import BoolArray, DateArray, FloatArray
 from qfa_kernel.series import names
-from qfa_kernel.series.reading.dates import DAY_MS, NOT_A_DATE, Integers, calendar
+from qfa_kernel.series.reading.dates import DAY_MS, NOT_A_DATE, Integers, are_quarters, calendar
 
 # Where each program starts to count days.
 _DAY_ZERO = {
@@ -36,6 +36,7 @@ def dates_from_numbers(
         ("yyyymm", lambda: _plausible(whole // 100, calendar(whole // 100, whole % 100, 1))),
         ("yyyymmddhhmm", lambda: _packed_days(whole // 10**4) + clock_of(whole % 10**4 * 100)),
         ("yyyymmddhhmmss", lambda: _packed_days(whole // 10**6) + clock_of(whole % 10**6)),
+        ("yyyyq", lambda: _packed_quarters(whole, present)),
         ("years", lambda: _years(numbers, heading)),
     ]
     if trusted:
@@ -73,6 +74,11 @@ def _packed_days(whole: Integers) -> DateArray:
     return _plausible(year, calendar(year, whole // 100 % 100, whole % 100))
 
 
+def _packed_quarters(whole: Integers, present: BoolArray) -> DateArray:
+    year = np.minimum(whole // 10, 10**4) * are_quarters(whole[present] % 10)
+    return _plausible(year, calendar(year, 3 * (whole % 10) - 2, 1))
+
+
 def _short_packed_days(whole: Integers) -> DateArray:
     century = np.where(whole >= 500_000, 19_000_000, 20_000_000)
     dates = _packed_days(np.where((whole > 0) & (whole < 10**6), whole + century, -1))
@@ -82,7 +88,7 @@ def _short_packed_days(whole: Integers) -> DateArray:
 
 
 def _years(numbers: FloatArray, heading: str) -> DateArray:
-    """1990, or 1990.01 to 1990.12 for months, or 1990.25 for a fraction of the year."""
+    """1990, months to 1990.12, quarters to 1990.4, or a fraction of the year such as 1990.25."""
     year = np.minimum(numbers, 10**4).astype(np.int64)
     first = 1 if names.is_just(heading, names.YEAR) and np.median(year) > 500 else 1500
     real = (year >= first) & (year <= 2200)
@@ -90,11 +96,14 @@ def _years(numbers: FloatArray, heading: str) -> DateArray:
         return np.full(len(numbers), NOT_A_DATE)
     fraction = np.where(real, numbers - year, 0)
     hundredths, twelfths = fraction[real] * 100, fraction[real] * 12
+    tenths = np.round(fraction * 10).astype(np.int64)
     if (
         np.allclose(hundredths, np.round(hundredths))
         and 0.5 < hundredths.min() <= hundredths.max() < 12.5
     ):
         dates = calendar(year, np.round(fraction * 100).astype(np.int64), 1)
+    elif np.allclose(hundredths, np.round(hundredths, -1)) and are_quarters(tenths[real]):
+        dates = calendar(year, 3 * tenths - 2, 1)
     elif np.allclose(twelfths, np.round(twelfths), atol=0.07):
         dates = calendar(year, np.round(fraction * 12).astype(np.int64) + 1, 1)
     else:

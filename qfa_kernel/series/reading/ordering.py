@@ -2,9 +2,11 @@
 
 import numpy as np
 
-from qfa_kernel.arrays import DateArray, FloatArray
+from qfa_kernel.arrays import BoolArray, DateArray, FloatArray
+from qfa_kernel.series import names
 from qfa_kernel.series.importing import Answer
 from qfa_kernel.series.reading.columns import Columns
+from qfa_kernel.series.reading.dates import DAY_MS
 from qfa_kernel.series.reading.findings import Findings, name_rows, quoted, rows_that
 from qfa_kernel.series.reading.grid import Indices
 from qfa_kernel.series.spacing import date_text
@@ -40,12 +42,14 @@ def ask_about_undated(rows: Indices, columns: Columns, findings: Findings) -> No
             rows[-1:],
         )
     first = columns.values[:, 0]
-    counts_down = columns.names[0] != columns.chosen and (np.diff(first) < 0).all()
-    if findings.options.row_order is None and counts_down:
+    falls, rises = np.sum(np.diff(first) < 0), np.sum(np.diff(first) > 0)
+    is_time = names.mentions(columns.names[0], names.DATE)
+    counts_down = falls == len(first) - 1 or (is_time and falls > 2 * rises + 1)
+    if findings.options.row_order is None and counts_down and columns.names[0] != columns.chosen:
         findings.ask(
             "row_order",
-            f"There are no dates, and {quoted(columns.names[0])} counts down from "
-            f"{first[0]:.10g} to {first[-1]:.10g}. In which order are the rows?",
+            f"There are no dates, and {quoted(columns.names[0])} counts downwards. "
+            "In which order are the rows?",
         )
 
 
@@ -70,6 +74,23 @@ def _steps(dates: DateArray, groups: Indices) -> tuple[np.ndarray, Indices]:
 def runs_backwards(dates: DateArray, groups: Indices) -> bool:
     steps = _steps(dates, groups)[0]
     return bool(np.sum(steps < 0) > np.sum(steps > 0))
+
+
+def far_astray(dates: DateArray) -> BoolArray:
+    """A row far beyond all other dates, between rows that are in order: 2032 typed for 2023."""
+    astray = np.zeros(len(dates), bool)
+    known = np.flatnonzero(~np.isnat(dates))
+    if len(known) < _FEWEST_TO_JUDGE:
+        return astray
+    moments = dates[known].astype(np.int64)
+    for sign in (1, -1):
+        at = int(np.argmax(sign * moments))
+        if 0 < at < len(known) - 1:
+            others = np.delete(sign * moments, at)
+            steps = np.diff(others)
+            is_far = sign * moments[at] - others.max() > max(5 * np.abs(steps).max(), 30 * DAY_MS)
+            astray[known[at]] |= is_far and ((steps >= 0).all() or (steps <= 0).all())
+    return astray
 
 
 def report_order(dates: DateArray, groups: Indices, rows: Indices, findings: Findings) -> None:

@@ -24,7 +24,7 @@ from qfa_kernel.series.reading.columns import (
     guess_column,
     number_columns,
     read_columns,
-    report_blind_guess,
+    report_guess,
 )
 from qfa_kernel.series.reading.findings import Findings, listed, name_rows, quoted, rows_that
 from qfa_kernel.series.reading.grid import Indices
@@ -39,7 +39,7 @@ from qfa_kernel.series.reading.tickers import (
     implied_tickers,
     named_tickers,
 )
-from qfa_kernel.series.reading.timeline import find_timeline
+from qfa_kernel.series.reading.timeline import WITHOUT_DATES, find_timeline
 from qfa_kernel.series.spacing import date_text
 
 
@@ -147,6 +147,7 @@ def _without_bad_dates(rows: _Rows, taken: tuple[str, ...], findings: Findings) 
     if rows.dates is None or any(q.option == "date_order" for q in findings.questions):
         return rows
     table, undated = rows.table, np.isnat(rows.dates)
+    undated |= ordering.far_astray(rows.dates)
     if undated.all():
         raise QfaError(
             f"No date in “{taken[0]}” can be read, such as "
@@ -163,14 +164,17 @@ def _without_bad_dates(rows: _Rows, taken: tuple[str, ...], findings: Findings) 
             f"({name_rows(remarks)})."
         )
     if len(bad):
-        findings.leave_out(bad, "No readable date")
+        findings.leave_out(bad, "No usable date")
         example = table.text(bad[0], taken[0])
         what = (
-            f"{rows_that(bad, 'has', 'have')} no readable date in {quoted(taken[0])}"
+            f"{rows_that(bad, 'has', 'have')} no usable date in {quoted(taken[0])}"
             f"{f', such as {quoted(example)}' if example else ''} ({name_rows(bad)})"
         )
         if findings.options.bad_dates:
             findings.notes.append(f"{what}: left out.")
+        elif len(bad) > len(table.rows) / 2:
+            text = f"{what}. Correct the file, or choose another order of day and month, or:"
+            findings.ask("date_column", text, WITHOUT_DATES, bad)
         else:
             findings.ask("bad_dates", f"{what}. Correct the file, or:", rows=bad)
     return rows.only(~undated)
@@ -228,7 +232,7 @@ def _chosen_column(
         known = listed([quoted(name) for name in findings.choices["column"]])
         raise QfaError(f"It has no number column “{wanted}”. It has {known}: choose one.")
     if wanted is None:
-        report_blind_guess(table, candidates, chosen, findings)
+        report_guess(table, candidates, chosen, findings)
     findings.guess("column", chosen)
     return chosen, wide_name
 

@@ -17,6 +17,7 @@ from qfa_kernel.series.reading.dates import (
     calendar,
     disorder,
     read_times,
+    week_starts,
 )
 from qfa_kernel.series.reading.findings import Findings, listed, quoted
 from qfa_kernel.series.reading.grid import Indices
@@ -26,7 +27,7 @@ from qfa_kernel.series.reading.layout import Table
 from qfa_kernel.series.reading.numbers import mark_evidence, read_numbers
 from qfa_kernel.series.reading.numeric_dates import clock_of, dates_from_numbers
 
-_WITHOUT_DATES = (Answer(NO_DATES, "Read the rows in order, without dates"),)
+WITHOUT_DATES = (Answer(NO_DATES, "Read the rows in order, without dates"),)
 
 
 @dataclass(frozen=True)
@@ -108,7 +109,7 @@ def _from_text(table: Table, written: list[str], groups: Indices, findings: Find
     if reader.lacks_years():
         return Timeline()
     days = reader.read(findings)
-    if table.cells.language is not language():
+    if table.cells.language.name != language().name:
         findings.notes.append(f"The dates were read as {table.cells.language.name}.")
     if others := [quoted(other) for other in written if other != name]:
         findings.notes.append(f"The dates were taken from {quoted(name)}, not {listed(others)}.")
@@ -174,24 +175,33 @@ def _whole(table: Table, name: str) -> np.ndarray:
 
 
 def _from_parts(table: Table, wanted: str | None) -> Timeline | None:
-    """From a column of years and others of months or quarters, and days."""
+    """From a column of years and others of quarters, months, weeks or days."""
     year, month, quarter, day = (
         _named(table, part) for part in (names.YEAR, names.MONTH, names.QUARTER, names.DAY)
     )
     if year is None and month is None:
         year, month, day = _unnamed_parts(table)
-    part = month or quarter
+    ordinal, week = _named(table, names.DAY_OF_YEAR), _named(table, names.WEEK)
+    part = (day and month) or ordinal or week or month or quarter
     if year is None or part is None or wanted not in (None, year):
         return None
-    months = _whole(table, part) if table.share(part, NUMBER) > 0.5 else _spelled(table, part)
+    counts = _whole(table, part) if table.share(part, NUMBER) > 0.5 else _spelled(table, part)
     # A year in a merged cell is written only beside the first of its months.
     is_written = table.cells.kinds[table.rows, table.columns[year]] != EMPTY
-    latest = np.maximum.accumulate(np.where(is_written, np.arange(len(months)), 0))
+    latest = np.maximum.accumulate(np.where(is_written, np.arange(len(counts)), 0))
     years = _whole(table, year)[latest]
-    days = calendar(years, months if month else 3 * months - 2, _whole(table, day) if day else 1)
+    used = (year, part, day) if day and part == month else (year, part)
+    if part == ordinal:
+        new_year = calendar(years, 1, np.where((counts >= 1) & (counts <= 366), 1, 0))
+        days = new_year + (counts - 1).astype("timedelta64[D]")
+    elif part == week:
+        days = week_starts(years, counts)
+    elif part == month:
+        days = calendar(years, counts, _whole(table, day) if day else 1)
+    else:
+        days = calendar(years, 3 * counts - 2, 1)
     if np.mean(np.isnat(days)) > 0.5 or np.median(years) < 100:
         return None
-    used = (year, part, day) if day else (year, part)
     if hour := _named(table, names.HOUR):
         clock = filter(None, (hour, _named(table, names.MINUTE)))
         return Timeline(days + _numeric_clock(table, hour), (*used, *clock))
@@ -232,7 +242,7 @@ def _ask_about_unread_dates(table: Table, findings: Findings) -> None:
     for name in table.columns:
         example = table.text(table.rows[len(table.rows) // 2], name)
         is_named = _is_date_name(name) and (
-            table.share(name, NUMBER) <= 0.5 or (example.isdecimal() and len(example) >= 7)
+            table.share(name, NUMBER) <= 0.5 or re.fullmatch(r"\d{7,}|.*E\+\d+", example)
         )
         looks_so = table.share(name, DATE) > 0.1 or table.share(name, TIME) > 0.5
         if is_named or looks_so:
@@ -241,6 +251,6 @@ def _ask_about_unread_dates(table: Table, findings: Findings) -> None:
                 f"The column {quoted(name)} seems to say when each row was observed, but "
                 f"{quoted(example)} cannot be read as a full date. The rows can be read without "
                 "dates; check then whether the oldest or the newest comes first.",
-                _WITHOUT_DATES,
+                WITHOUT_DATES,
             )
             return
