@@ -4,11 +4,14 @@ import hashlib
 import json
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from qfa_kernel.arrays import DateArray, FloatArray
 from qfa_kernel.errors import QfaError
+
+_PIECE_BYTES = 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +29,10 @@ class Dataset:
         if name not in self.columns:
             known = ", ".join(self.columns)
             raise QfaError(f"“{self.name}” has no number column “{name}”. Choose one of: {known}.")
-        values = self.values[:, self.columns.index(name)]
+        values = self.values[:, self.columns.index(name)].copy()
         present = ~np.isnan(values)
+        if present.all():
+            return values, self.dates
         return values[present], None if self.dates is None else self.dates[present]
 
     @cached_property
@@ -43,3 +48,17 @@ class Dataset:
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A large table crosses between processes in pieces, so that the window can draw."""
+        pieces = np.array_split(self.values, self.values.nbytes // _PIECE_BYTES + 1)
+        return vars(self) | {"values": list(map(_Piece, pieces))}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, values=np.concatenate([piece.rows for piece in state["values"]]))
+
+
+class _Piece(NamedTuple):
+    """Unpickling lets other threads run only when it calls Python code, as it does to make this."""
+
+    rows: FloatArray

@@ -4,9 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from qfa_kernel.cli.main import main
+from qfa_kernel.series.dataset import Dataset
 from qfa_kernel.series.importing import read_data
 from tests.series.samples import series_of
 
@@ -46,6 +48,8 @@ def test_the_command_line_gives_the_same(name, capsys):
 def test_the_result_crosses_between_processes():
     imported = read_data(INPUTS / "yahoo.csv")
     assert pickle.loads(pickle.dumps(imported)) == imported
+    large = Dataset("large", ("a", "b"), np.arange(3e6).reshape(-1, 2))
+    assert np.array_equal(pickle.loads(pickle.dumps(large)).values, large.values)
 
 
 def test_the_window_can_import_the_types_without_the_readers():
