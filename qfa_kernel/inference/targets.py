@@ -8,6 +8,7 @@ from qfa_kernel.arrays import Float32Array, FloatArray
 
 _FREQUENCY_BINS = 30
 _LEAST_FACTOR = 0.1
+_LEAST_RUNS_PER_SLOPE = 10
 # A cell that is zero in every run must not divide by zero.
 _LEAST_SHARE = 1e-12
 
@@ -68,27 +69,40 @@ class RefittedTarget(MeanTarget):
         self._normalised = normalised
         scores = np.apply_along_axis(_normal_scores, 0, estimates)
         self._shifts = scores[1:] - scores[0]
+        self._centred = self._shifts - self._shifts.mean(axis=0)
+        self._weights = np.linalg.pinv(self._centred, rcond=1e-9)
+        if len(self._shifts) < _LEAST_RUNS_PER_SLOPE * np.linalg.matrix_rank(self._centred):
+            self._weights[:] = 0  # noisy slopes do more harm than none
+        # A run pulls the regression toward itself, and so strays less from it than the data do.
+        leverages = np.einsum("rp,pr->r", self._centred, self._weights)
+        self._stretches = 1 / np.sqrt(1 - leverages) - 1
         edges = np.unique(np.geomspace(1, shape[0] + 1, _FREQUENCY_BINS).round().astype(int)) - 1
         self._starts, self._widths = edges[:-1], np.diff(edges)
-        self._binned: list[Float32Array] = []
+        self._slopes = np.zeros((estimates.shape[1], len(self._starts), shape[1]))
 
     def add(self, spectra: Float32Array) -> None:
+        weights = self._weights[:, self._runs : self._runs + len(spectra)]
+        self._slopes += np.tensordot(weights, self._binned(spectra), axes=1)
         super().add(spectra)
-        self._binned.append(np.add.reduceat(spectra, self._starts, axis=1))
 
     def finish(self) -> None:
         super().finish()
-        binned = np.concatenate(self._binned)
-        relative = binned / np.maximum(binned.mean(axis=0), self._floor)
-        centred = self._shifts - self._shifts.mean(axis=0)
-        self._slopes = np.tensordot(np.linalg.pinv(centred), relative, axes=1)
+        self._binned_mean = self._binned(self.for_data[None])
+        self._slopes /= self._binned_mean
 
     def for_runs(self, first: int, spectra: Float32Array) -> Float32Array:
-        shifts = self._shifts[first : first + len(spectra)]
-        factors = np.maximum(1 + np.tensordot(shifts, self._slopes, axes=1), _LEAST_FACTOR)
+        runs = slice(first, first + len(spectra))
+        explained = 1 + np.tensordot(self._centred[runs], self._slopes, axes=1)
+        unexplained = self._binned(spectra) / self._binned_mean - explained
+        factors = 1 + np.tensordot(self._shifts[runs], self._slopes, axes=1)
+        factors -= self._stretches[runs, None, None] * unexplained
+        np.maximum(factors, _LEAST_FACTOR, out=factors)
         target = super().for_runs(first, spectra)
         target *= np.repeat(factors.astype(np.float32), self._widths, axis=1)
         return target / target.sum(axis=1, keepdims=True) if self._normalised else target
+
+    def _binned(self, spectra: Float32Array) -> Float32Array:
+        return np.add.reduceat(spectra, self._starts, axis=1)
 
 
 Target = FlatTarget | MeanTarget

@@ -205,6 +205,7 @@ def test_the_evidence_points_to_a_planted_cycle():
             series=as_series(oracle.garch(400, seed=6)),
             model=ModelSpec("aparch", fixed=(("c1", 0),)),
             null="refit",
+            runs=50,
             spectrum=SpectrumOptions((0.1,)),
         ),
     ],

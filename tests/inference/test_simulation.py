@@ -39,9 +39,9 @@ def model_test(approach, null, runs):
 @pytest.mark.parametrize("approach", ["residual", "direct"])
 @pytest.mark.parametrize("null", ["parametric", "refit"])
 def test_adding_runs_equals_making_them_at_once(approach, null):
-    at_once = oracle.run(model_test(approach, null, 30))
+    at_once = oracle.run(model_test(approach, null, 40))
     session = Session()
-    for runs in (2, 7, 33, 30):
+    for runs in (2, 7, 43, 40):
         in_steps = session.run(model_test(approach, null, runs), Work())
         assert in_steps.runs == runs
     assert in_steps.p_values == at_once.p_values
@@ -50,7 +50,7 @@ def test_adding_runs_equals_making_them_at_once(approach, null):
 
 @pytest.mark.parametrize("null", ["parametric", "refit"])
 def test_scores_do_not_depend_on_how_many_runs_are_read_at_a_time(null, monkeypatch):
-    test = replace(model_test("direct", null, 30), normalised_wl=False)
+    test = replace(model_test("direct", null, 40), normalised_wl=False)
     whole = oracle.run(test).of(ALL)
     monkeypatch.setattr(run_store, "_BLOCK_BYTES", 2000)
     np.testing.assert_allclose(oracle.run(test).of(ALL).simulated, whole.simulated, rtol=1e-5)
