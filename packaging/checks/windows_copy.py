@@ -25,8 +25,6 @@ from checks.windows_desktop import WindowsDesktop
 from notices import FILE_NAME as NOTICES
 from project import APP_NAME, VERSION
 
-assert sys.platform == "win32"
-
 _LISTING = rf"Software\Microsoft\Windows\CurrentVersion\Uninstall\{APP_NAME}"
 _FILE_TYPES = (r"Software\Classes\.qfa", r"Software\Classes\QFAWorkbench.Study")
 _SHORTCUT = rf"Microsoft\Windows\Start Menu\Programs\{APP_NAME}.lnk"

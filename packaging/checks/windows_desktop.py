@@ -1,14 +1,11 @@
 """The Windows desktop, through user32."""
 
 import ctypes
-import sys
 from ctypes import wintypes
 
 import psutil
 
 from checks.common import Desktop
-
-assert sys.platform == "win32"
 
 _user32, _kernel32 = ctypes.WinDLL("user32"), ctypes.WinDLL("kernel32")
 _Visitor = ctypes.WINFUNCTYPE(wintypes.BOOL, wintypes.HWND, wintypes.LPARAM)
