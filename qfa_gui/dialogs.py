@@ -58,11 +58,14 @@ class FileChooser:
         self._window, self._settings = window, settings
 
     def to_open(self, title: str, filters: Mapping[str, tuple[str, ...]]) -> Path | None:
-        listed = [f"{name} ({' '.join(f'*{s}' for s in ends)})" for name, ends in filters.items()]
-        chosen, _ = QFileDialog.getOpenFileName(
-            self._window, title, str(self._folder), ";;".join([*listed, "All files (*)"])
-        )
+        folder, patterns = str(self._folder), _patterns(filters)
+        chosen, _ = QFileDialog.getOpenFileName(self._window, title, folder, patterns)
         return self._remembered(chosen)
+
+    def several_to_open(self, title: str, filters: Mapping[str, tuple[str, ...]]) -> list[Path]:
+        folder, patterns = str(self._folder), _patterns(filters)
+        chosen, _ = QFileDialog.getOpenFileNames(self._window, title, folder, patterns)
+        return list(filter(None, map(self._remembered, chosen)))
 
     def to_save(self, title: str, name: str, formats: Mapping[str, str]) -> Path | None:
         """`formats` maps suffixes to their names; the first is the default."""
@@ -94,6 +97,11 @@ class FileChooser:
             return None
         self._settings.setValue("folder", str(Path(chosen).parent))
         return Path(chosen)
+
+
+def _patterns(filters: Mapping[str, tuple[str, ...]]) -> str:
+    listed = [f"{name} ({' '.join(f'*{s}' for s in ends)})" for name, ends in filters.items()]
+    return ";;".join([*listed, "All files (*)"])
 
 
 class ErrorDialog(QDialog):

@@ -29,8 +29,11 @@ class Document(QObject):
 
     @property
     def unsaved(self) -> bool:
-        study = self.study
-        return self.revision != self._saved_revision and bool(study.series or study.analyses)
+        return self.revision != self._saved_revision and self.has_content
+
+    @property
+    def has_content(self) -> bool:
+        return bool(self.study.series or self.study.analyses or self.study.batch_entries)
 
     @property
     def can_undo(self) -> bool:

@@ -7,13 +7,16 @@ from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
 from qfa_gui.files.study_files import SAVING
+from qfa_gui.learning import lesson
+from qfa_gui.learning.help_window import HelpWindow
+from qfa_gui.learning.player import LessonPlayer
 from qfa_gui.menus import MODES, Menus
 from qfa_gui.panels.sidebar import Sidebar
 from qfa_gui.theme import theme
 from qfa_gui.views.qfa_view import QfaView
-from qfa_gui.views.tabs import Tabs
+from qfa_gui.views.tabs import Tabs, view_of
 from qfa_gui.welcome import Welcome
-from qfa_gui.widgets.controls import scrolling
+from qfa_gui.widgets.controls import row, scrolling
 from qfa_gui.workspace import Workspace
 from qfa_kernel.inference.nulls import Approach
 from qfa_kernel.locations import APP_NAME
@@ -31,7 +34,9 @@ class MainWindow(QMainWindow):
         self.workspace = workspace = Workspace(self, workers)
         self._document = workspace.document
         self._agreed_to_close = False
-        self.welcome = Welcome(workspace, self.choose_file, self.open_path)
+        self._help: HelpWindow | None = None
+        self.lessons = LessonPlayer(self)
+        self.welcome = Welcome(self)
         self.sidebar, self.tabs = Sidebar(workspace), Tabs(workspace)
         self._splitter = QSplitter(childrenCollapsible=False)
         self._splitter.addWidget(self.sidebar)
@@ -46,7 +51,9 @@ class MainWindow(QMainWindow):
         layout.setSpacing(2)
         layout.addWidget(workspace.recovery.message)
         layout.addWidget(workspace.message)
-        layout.addWidget(self._pages, 1)
+        beside_lesson = row(self._pages, self.lessons.panel)
+        beside_lesson.setStretch(0, 1)
+        layout.addLayout(beside_lesson, 1)
         self.setCentralWidget(centre)
         for activity in (workspace.simulations.activity, workspace.exporter.activity):
             self.statusBar().addPermanentWidget(activity, 4)
@@ -69,12 +76,20 @@ class MainWindow(QMainWindow):
     def open_path(self, path: Path) -> None:
         if path.suffix.lower() == SUFFIX:
             self.workspace.study_files.open(path)
+        elif path.suffix.lower() == lesson.SUFFIX:
+            self.lessons.open(path)
         else:
             self.workspace.data_files.open(path)
 
     def show_view(self, name: str) -> None:
         self.tabs.show_view(name)
         self._pages.setCurrentWidget(self._splitter)
+
+    def show_help(self, page: str = "") -> None:
+        """By default, for the current view."""
+        current = self.tabs.current_name if self.tabs.isVisible() else "start"
+        self._help = self._help or HelpWindow(self)
+        self._help.show_page(page or current)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if _dropped_files(event.mimeData()):
@@ -106,20 +121,23 @@ class MainWindow(QMainWindow):
 
     def _follow_document(self) -> None:
         document = self._document
-        named = document.study.series or document.path
+        named = document.has_content or document.path
         self.setWindowTitle(f"{document.name}[*] – {APP_NAME}" if named else f"{APP_NAME}[*]")
         self.setWindowModified(document.unsaved)
 
     def _show_new_study(self) -> None:
         study, session = self._document.study, self._document.session
         self.workspace.message.clear()
-        if study.series:
-            self.show_view("tests" if session.result(study.test()) else "qfa")
-            self._tell_about_data()
+        if study.series and session.result(study.test()):
+            self.show_view("tests")
         elif study.analyses:
-            self.show_view("power")
+            self.show_view(view_of(study.analyses[-1]))
+        elif self._document.has_content:
+            self.show_view("qfa" if study.series else "batch")
         else:
             self._pages.setCurrentIndex(0)
+        if study.series:
+            self._tell_about_data()
 
     def _show_new_data(self, source: object) -> None:
         if isinstance(source, Path):

@@ -1,5 +1,6 @@
 """The menu bar."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
@@ -7,9 +8,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMenu, QMessageBox
 
+from qfa_gui.learning.lesson import bundled_lessons
 from qfa_gui.panels.options_dialog import OptionsDialog
+from qfa_gui.panels.results_dialog import ResultsDialog
 from qfa_gui.theme import Mode, theme
-from qfa_gui.views.tabs import BASIC_VIEWS, FURTHER_VIEWS
+from qfa_gui.views.generator_view import GeneratorView
+from qfa_gui.views.tabs import VIEWS
 from qfa_kernel.locations import APP_NAME
 from qfa_kernel.reporting.report import CITATION
 from qfa_kernel.study.examples import examples
@@ -58,9 +62,7 @@ class Menus:
             action.setShortcuts(shortcut)
         if when:
             self._conditions[action] = when
-        self.actions[text.replace("&&", "\0").replace("&", "").replace("\0", "&").rstrip("…")] = (
-            action
-        )
+        self.actions[re.sub("&(.)", r"\1", text).rstrip("…")] = action
         return action
 
     def _enable(self) -> None:
@@ -71,7 +73,7 @@ class Menus:
         return bool(self._workspace.document.study.series)
 
     def _has_content(self) -> bool:
-        return self._has_data() or bool(self._workspace.document.study.analyses)
+        return self._workspace.document.has_content
 
     def _file_menu(self, menu: QMenu) -> None:
         add, window = partial(self.add, menu), self._window
@@ -155,9 +157,15 @@ class Menus:
             "Seed, way of simulating, quantile levels and kind of periodogram",
             lambda: OptionsDialog(self._window, workspace.document).open(),
         )
+        add(
+            "&Results in this study…",
+            "Go back to an earlier result, or leave it out of the report",
+            lambda: ResultsDialog(self._window, workspace).open(),
+            when=lambda: bool(workspace.document.study.analyses),
+        )
         menu.addSeparator()
-        for number, kind in enumerate((*BASIC_VIEWS, *FURTHER_VIEWS), 1):
-            shortcut = f"Ctrl+{number % 10}" if number <= 10 else ""
+        for number, kind in enumerate(VIEWS.values(), 1):
+            shortcut = f"Ctrl+{number % 10}"
             add(kind.title, kind.purpose, partial(self._window.show_view, kind.name), shortcut)
 
     def _view_menu(self, menu: QMenu) -> None:
@@ -187,9 +195,21 @@ class Menus:
             action.setChecked(checked)
 
     def _learn_menu(self, menu: QMenu) -> None:
-        self.learn = menu
+        add, window = partial(self.add, menu), self._window
+        for number, lesson in enumerate(bundled_lessons(), 1):
+            add(f"&{number} {lesson.title}", lesson.summary, partial(window.lessons.start, lesson))
+        menu.addSeparator()
+        add("&Open a lesson…", "One that a teacher has written", window.lessons.choose_file)
+        generate = partial(window.show_view, GeneratorView.name)
+        add("Make a &series with sliders", GeneratorView.purpose, generate)
 
     def _help_menu(self, menu: QMenu) -> None:
+        add, show = partial(self.add, menu), self._window.show_help
+        add("&Help for this view", "What it shows and how to read it", show, "F1")
+        add("Getting &started", "From a price file to a report", partial(show, "start"))
+        add("&Glossary", "The terms, in plain words", partial(show, "glossary"))
+        add("&Keyboard", "Every shortcut", partial(show, "keyboard"))
+        menu.addSeparator()
         about = self.add(menu, f"&About {APP_NAME}", "Version, licence and citation", self._about)
         about.setMenuRole(QAction.MenuRole.AboutRole)
         about_qt = self.add(

@@ -2,34 +2,34 @@
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QIcon, QShowEvent
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
+from qfa_gui.learning.lesson import bundled_lessons
+from qfa_gui.views.generator_view import GeneratorView
 from qfa_gui.widgets.controls import button, label, row
-from qfa_gui.workspace import Workspace
 from qfa_kernel.locations import APP_NAME, resource_path
 from qfa_kernel.study.examples import examples
+
+if TYPE_CHECKING:
+    from qfa_gui.main_window import MainWindow
 
 _RECENT_SHOWN = 5
 _PURPOSE = "Fit a model to a series, see at which quantiles and frequencies it fails, and test it."
 
 
 class Welcome(QWidget):
-    def __init__(
-        self,
-        workspace: Workspace,
-        choose_file: Callable[[], None],
-        open_path: Callable[[Path], None],
-    ) -> None:
+    def __init__(self, window: "MainWindow") -> None:
         super().__init__()
-        self._workspace, self._open_path = workspace, open_path
+        workspace = self._workspace = window.workspace
+        self._open_path = window.open_path
         self.open_button = button(
             "Open a file…",
             "CSV, text, Excel, OpenDocument, Stata, SPSS, or a saved study",
-            choose_file,
+            window.choose_file,
             primary=True,
         )
         self.paste_button = button(
@@ -37,28 +37,39 @@ class Welcome(QWidget):
             "Copy a column of numbers, with dates if you have them, and paste it here",
             workspace.data_files.paste,
         )
-        self.columns = QHBoxLayout()
-        self.columns.setSpacing(28)
-        own = self.add_column("Your data", "Prices, returns or any other series in time order.")
+        self._columns = QHBoxLayout()
+        self._columns.setSpacing(28)
+        own = self._add_column("Your data", "Prices, returns or any series in time order.")
         own.addWidget(self.open_button)
         own.addWidget(self.paste_button)
         own.addWidget(label("You can also drop a file on this window.", quiet=True))
         self._recent = QVBoxLayout()
         own.addLayout(self._recent)
-        listed = self.add_column("Examples", "Real series, each with a note on what to look for.")
+        listed = self._add_column("Examples", "Each comes with a note on what to look for.")
         self.examples: dict[str, QPushButton] = {}
         for example in examples():
             opener = partial(workspace.study_files.open_example, example)
             tip = f"{example.look_for}\n\n{example.source}"
-            self.examples[example.name] = entry(example.title, tip, opener)
+            self.examples[example.name] = _entry(example.title, tip, opener)
             listed.addWidget(self.examples[example.name])
+        generate = partial(window.show_view, GeneratorView.name)
+        self.generator_button = _entry(
+            "Make your own, with sliders", GeneratorView.purpose, generate
+        )
+        listed.addWidget(self.generator_button)
+        listed = self._add_column("Lessons", "Five minutes each, in the real window.")
+        self.lessons: list[QPushButton] = []
+        for number, lesson in enumerate(bundled_lessons(), 1):
+            start = partial(window.lessons.start, lesson)
+            self.lessons.append(_entry(f"{number}. {lesson.title}", lesson.summary, start))
+            listed.addWidget(self.lessons[-1])
 
         page = QWidget()
         page.setMaximumWidth(1150)
         content = QVBoxLayout(page)
         content.addLayout(_masthead())
         content.addSpacing(24)
-        content.addLayout(self.columns)
+        content.addLayout(self._columns)
         layout = QVBoxLayout(self)
         layout.addStretch(2)
         centred = row(None, page, None)
@@ -66,12 +77,13 @@ class Welcome(QWidget):
         layout.addLayout(centred)
         layout.addStretch(3)
 
-    def add_column(self, heading: str, explanation: str) -> QVBoxLayout:
+    def _add_column(self, heading: str, explanation: str) -> QVBoxLayout:
         column = QVBoxLayout()
         column.setAlignment(Qt.AlignmentFlag.AlignTop)
+        column.setSpacing(8)
         column.addWidget(label(heading, strong=True))
         column.addWidget(label(explanation, quiet=True))
-        self.columns.addLayout(column, 1)
+        self._columns.addLayout(column, 1)
         return column
 
     def showEvent(self, event: QShowEvent) -> None:
@@ -83,11 +95,11 @@ class Welcome(QWidget):
             self._recent.addWidget(label("Recent", strong=True))
         for path in recent:
             name = self.fontMetrics().elidedText(path.name, Qt.TextElideMode.ElideMiddle, 260)
-            self._recent.addWidget(entry(name, str(path), partial(self._open_path, path)))
+            self._recent.addWidget(_entry(name, str(path), partial(self._open_path, path)))
         self.open_button.setFocus()
 
 
-def entry(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
+def _entry(text: str, tip: str, act: Callable[[], object]) -> QPushButton:
     """A button in one of the lists."""
     made = button(text.replace("&", "&&"), tip, act)
     made.setAccessibleName(text)

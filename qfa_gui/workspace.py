@@ -27,7 +27,7 @@ class Workspace(QObject):
         self.jobs = Jobs(self, workers)
         self.jobs.unexpected.connect(lambda error: report_unexpected(window, error))
         self.message = Message(closable=True)  # across the top, for what concerns no one panel
-        chooser = FileChooser(window, self.settings)
+        self.chooser = chooser = FileChooser(window, self.settings)
         shared = (window, self.document, self.jobs, self.message)
         self.simulations = Simulations(*shared)
         self.study_files = StudyFiles(*shared, chooser, self.settings)

@@ -10,14 +10,19 @@ from typing import TYPE_CHECKING, Any
 from qfa_kernel.version import __version__
 
 _HOMES = {
+    "Batch": "study.batch",
+    "BatchEntry": "study.batch",
     "HiddenSinusoid": "models.scenario",
     "ModelSpec": "models.spec",
     "ModelTest": "study.model_test",
+    "PairStudy": "study.pair_study",
     "PowerStudy": "study.power_study",
     "QfaError": "errors",
+    "RegimeScan": "study.regime_scan",
     "Region": "inference.regions",
     "Scenario": "models.scenario",
     "SeriesSpec": "series.selection",
+    "Smoothing": "spectra.smoothing",
     "SpectrumOptions": "spectra.options",
     "Workbench": "workbench",
     "level_grid": "spectra.options",
@@ -38,8 +43,13 @@ if TYPE_CHECKING:
     from qfa_kernel.spectra.options import SpectrumOptions as SpectrumOptions
     from qfa_kernel.spectra.options import level_grid as level_grid
     from qfa_kernel.spectra.periodogram import quantile_periodogram as quantile_periodogram
+    from qfa_kernel.spectra.smoothing import Smoothing as Smoothing
+    from qfa_kernel.study.batch import Batch as Batch
+    from qfa_kernel.study.batch import BatchEntry as BatchEntry
     from qfa_kernel.study.model_test import ModelTest as ModelTest
+    from qfa_kernel.study.pair_study import PairStudy as PairStudy
     from qfa_kernel.study.power_study import PowerStudy as PowerStudy
+    from qfa_kernel.study.regime_scan import RegimeScan as RegimeScan
     from qfa_kernel.workbench import Workbench as Workbench
     from qfa_kernel.workbench import read_dataset as read_dataset
 

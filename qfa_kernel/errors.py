@@ -3,3 +3,7 @@
 
 class QfaError(ValueError):
     """Bad input or a refused request. The message names the cause and the remedy."""
+
+
+class MachineFault(QfaError):
+    """The request was sound, but the disk, the memory or the cluster failed it."""

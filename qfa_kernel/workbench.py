@@ -1,22 +1,22 @@
 """Running analyses from a script."""
 
+from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from qfa_kernel.errors import QfaError
-from qfa_kernel.execution.pool import WorkerPool
-from qfa_kernel.execution.work import Work
+from qfa_kernel.execution.places import open_work
 from qfa_kernel.models.fit import Fit
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.reporting.presenters import results_text
 from qfa_kernel.series.dataset import Dataset
 from qfa_kernel.series.importing import ImportOptions, read_data
 from qfa_kernel.series.selection import SeriesSpec
-from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.spectra.smoothing import Smoothing, SmoothSpectrum
+from qfa_kernel.study.analysis import Analysis, R
 from qfa_kernel.study.session import Session
-
-R = TypeVar("R")
 
 
 def read_dataset(path: str | PathLike[str], **options: Any) -> Dataset:
@@ -35,19 +35,29 @@ class Workbench:
     Workers import the calling script, so use it under `if __name__ == "__main__":`.
     """
 
-    def __init__(self, workers: int | None = None) -> None:
-        self._pool = WorkerPool(workers)
-        self._work = Work(self._pool, self._pool.workers)
+    def __init__(self, workers: int | None = None, *, scheduler: str | None = None) -> None:
+        """With the address of a Dask `scheduler`, the simulations run on its cluster."""
+        self._open = ExitStack()
+        self._work = self._open.enter_context(open_work(workers, scheduler))
         self._session = Session()
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._pool.shutdown()
+        self._open.close()
 
     def fit(self, series: SeriesSpec, model: ModelSpec) -> Fit:
         return self._session.fit(series, model, self._work)
+
+    def smooth(
+        self,
+        series: SeriesSpec,
+        smoothing: Smoothing | None = None,
+        spectrum: SpectrumOptions | None = None,
+    ) -> SmoothSpectrum:
+        transform = self._session.transform(series, spectrum or SpectrumOptions(), self._work)
+        return (smoothing or Smoothing()).apply(transform)
 
     def run(self, analysis: Analysis[R]) -> R:
         """Runs already made for the same request are reused."""

@@ -26,5 +26,22 @@ def user_folders(tmp_path, monkeypatch):
 
 
 @pytest.fixture(scope="session")
+def pool():
+    """Starting workers takes seconds, so tests that do them no harm share these."""
+    from qfa_kernel.execution.pool import WorkerPool
+
+    with WorkerPool(2) as shared:
+        yield shared
+
+
+@pytest.fixture(scope="session")
+def whole():
+    """A study with every kind of analysis, and its session. Tests must not add to either."""
+    from tests.study.whole_study import whole_study
+
+    return whole_study()
+
+
+@pytest.fixture(scope="session")
 def data_folder():
     return Path(__file__).parent / "data"

@@ -51,6 +51,9 @@ class DataFiles(QObject):
             return self._chooser.to_open("Open", {"Data and studies": (*DATA_SUFFIXES, SUFFIX)})
         return self._chooser.to_open("Open a data file", {"Data files": DATA_SUFFIXES})
 
+    def choose_several(self) -> list[Path]:
+        return self._chooser.several_to_open("Add data files", {"Data files": DATA_SUFFIXES})
+
     def add_file(self) -> None:
         if path := self.choose():
             self.open(path, add=True)

@@ -13,7 +13,7 @@ class KeptList(QWidget):
     ) -> None:
         super().__init__()
         self.choice = Choice[int](
-            f"Current {noun}",
+            heading,
             f"The {noun} that the views show. One that has been tested stays in this list when "
             "you change its settings.",
             select,

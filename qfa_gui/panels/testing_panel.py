@@ -8,7 +8,7 @@ from qfa_gui.workspace import Workspace
 from qfa_kernel.inference.nulls import NULLS, Approach
 from qfa_kernel.inference.simulation import MOST_RUNS
 from qfa_kernel.reporting.labels import distinct_names, spectrum_words
-from qfa_kernel.study.power_study import LEAST_RUNS
+from qfa_kernel.study.analysis import LEAST_RUNS
 from qfa_kernel.study.study import Study
 
 # An approach, and the series that the model is fitted to if that is another one.

@@ -17,6 +17,7 @@ from qfa_gui.widgets.controls import (
     form,
     label,
     scrolling,
+    scrolling_column,
 )
 from qfa_gui.widgets.flow import Flow
 from qfa_gui.workspace import Workspace
@@ -25,9 +26,10 @@ from qfa_kernel.models.scenario import SINUSOID_HELP, Scenario
 from qfa_kernel.models.spec import parameter_help
 from qfa_kernel.reporting.content import Paragraph
 from qfa_kernel.reporting.labels import series_name
-from qfa_kernel.reporting.power_content import power_summary, power_table, scenarios_figure
+from qfa_kernel.reporting.power_content import results, scenarios_figure
 from qfa_kernel.series.selection import MAX_OBSERVATIONS, MIN_OBSERVATIONS
-from qfa_kernel.study.power_study import EXPERIMENTS, LEAST_RUNS, SCENARIOS
+from qfa_kernel.study.analysis import LEAST_RUNS
+from qfa_kernel.study.power_study import EXPERIMENTS, SCENARIOS, PowerStudy
 
 _EXPERIMENT_NAMES = {
     1: "1: clustering",
@@ -42,6 +44,7 @@ class PowerView(View):
     title = "Power"
     purpose = "How often each measure notices when the model is wrong in a known way."
     needs_data = False
+    shows = PowerStudy
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)
@@ -93,12 +96,7 @@ class PowerView(View):
                 self.run_button,
             )
         )
-        page = QWidget()
-        layout = QVBoxLayout(page)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.blocks)
-        layout.addWidget(self.figure, 1)
-        self.body.addWidget(scrolling(page))
+        self.body.addWidget(scrolling_column(self.blocks, self.figure))
 
     def refresh(self) -> None:
         settings, study = self.document.study.power, self.document.study.power_study()
@@ -110,14 +108,10 @@ class PowerView(View):
             choice.set_value(scenario)
         self.length.set_value(settings.n)
         self.runs.set_value(settings.runs)
-        simulations = self.workspace.simulations
-        time, running = simulations.expected_time([study]), simulations.is_running(study)
-        answered = self.document.session.has_answered(study)
-        self.run_button.setEnabled(not running and not answered)
-        self.run_button.setText("Running…" if running else f"Run ({time})" if time else "Run")
+        self.offer_run(self.run_button, "Run", study)
         power = self.document.session.result(study)
         self.blocks.set_blocks(
-            [power_summary(power), power_table(study, power)]
+            results(study, power)
             if power
             else [Paragraph("Press Run to see how often each measure tells these two apart.")]
         )

@@ -5,10 +5,15 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
+from qfa_gui.views.batch_view import BatchView
 from qfa_gui.views.compare_view import CompareView
+from qfa_gui.views.generator_view import GeneratorView
+from qfa_gui.views.pair_view import PairView
 from qfa_gui.views.power_view import PowerView
 from qfa_gui.views.qfa_view import QfaView
+from qfa_gui.views.scan_view import ScanView
 from qfa_gui.views.series_view import SeriesView
+from qfa_gui.views.smooth_view import SmoothView
 from qfa_gui.views.tests_view import TestsView
 from qfa_gui.views.view import View
 from qfa_gui.widgets.controls import described
@@ -16,14 +21,18 @@ from qfa_gui.workspace import Workspace
 
 BASIC_VIEWS: tuple[type[View], ...] = (SeriesView, QfaView, TestsView, CompareView, PowerView)
 # These get a tab only once they are asked for, to keep the basic path clear.
-FURTHER_VIEWS: tuple[type[View], ...] = ()
+FURTHER_VIEWS: tuple[type[View], ...] = (SmoothView, PairView, ScanView, BatchView, GeneratorView)
+VIEWS = {kind.name: kind for kind in (*BASIC_VIEWS, *FURTHER_VIEWS)}
+
+
+def view_of(analysis: object) -> str:
+    return next(name for name, kind in VIEWS.items() if kind.shows is type(analysis))
 
 
 class Tabs(QTabWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace = workspace
-        self._kinds = {kind.name: kind for kind in (*BASIC_VIEWS, *FURTHER_VIEWS)}
         self._pages: dict[str, QWidget] = {}
         self._views: dict[str, View] = {}
         self.setAccessibleName("Views")
@@ -35,7 +44,7 @@ class Tabs(QTabWidget):
             action = menu.addAction(kind.title, partial(self.show_view, kind.name))
             action.setToolTip(kind.purpose)
         self.more_button = described(QToolButton(), "More views", "Further kinds of analysis")
-        self.more_button.setText("More")
+        self.more_button.setText("More analyses")
         self.more_button.setAutoRaise(True)
         self.more_button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         self.more_button.setMenu(menu)
@@ -48,7 +57,7 @@ class Tabs(QTabWidget):
 
     def view(self, name: str) -> View:
         if name not in self._views:
-            self._views[name] = self._kinds[name](self._workspace)
+            self._views[name] = VIEWS[name](self._workspace)
             layout = QVBoxLayout(self._page(name))
             layout.setContentsMargins(0, 0, 0, 0)
             layout.addWidget(self._views[name])
@@ -61,6 +70,6 @@ class Tabs(QTabWidget):
     def _page(self, name: str) -> QWidget:
         if name not in self._pages:
             self._pages[name] = QWidget()
-            index = self.addTab(self._pages[name], self._kinds[name].title)
-            self.setTabToolTip(index, self._kinds[name].purpose)
+            index = self.addTab(self._pages[name], VIEWS[name].title)
+            self.setTabToolTip(index, VIEWS[name].purpose)
         return self._pages[name]

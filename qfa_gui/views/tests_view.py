@@ -12,12 +12,14 @@ from qfa_kernel.inference.simulation import MOST_RUNS
 from qfa_kernel.reporting import p_value_content
 from qfa_kernel.reporting.content import Paragraph
 from qfa_kernel.reporting.verdict import verdict
+from qfa_kernel.study.model_test import ModelTest
 
 
 class TestsView(View):
     name = "tests"
     title = "Tests"
     purpose = "Whether the model fits: p-values from simulation, and what they mean."
+    shows = ModelTest
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(workspace)

@@ -13,6 +13,7 @@ from qfa_gui.widgets.message import Offer
 from qfa_gui.workspace import Workspace
 from qfa_kernel.execution.timing import ProgressClock
 from qfa_kernel.execution.work import Work
+from qfa_kernel.study.analysis import Analysis
 
 # A result that comes sooner than this replaces the old one without a flicker.
 _PATIENCE_MILLISECONDS = 150
@@ -25,12 +26,14 @@ class View(QWidget):
     title: ClassVar[str]
     purpose: ClassVar[str]
     needs_data: ClassVar[bool] = True
+    shows: ClassVar[type | None] = None  # the kind of analysis whose results it presents
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self.workspace, self.document = workspace, workspace.document
         self.setAccessibleName(self.title)
         self._key: Hashable = None
+        self._sliders: Hashable = None
         self._toolbar, self._results, self._empty = QWidget(), QWidget(), QWidget()
         self.controls, self.body = QVBoxLayout(self._toolbar), QVBoxLayout(self._results)
         self.controls.setContentsMargins(0, 0, 0, 0)
@@ -86,28 +89,38 @@ class View(QWidget):
         task: Callable[[Work], Any],
         show: Callable[[Any], None],
         waiting: str = "Computing…",
+        sliders: Hashable = None,
     ) -> None:
-        """Run `task` in the background and show its result, unless `key` is what is shown."""
+        """Run `task` in the background and show its result, unless that is what is shown.
+
+        A change of `sliders` alone waits for the task in hand, and the old picture stays until
+        the new one is ready. So a moving slider gives a moving picture.
+        """
         key = (self.document.session, key)
-        if key == self._key:
+        sliding = key == self._key
+        if sliding and (sliders == self._sliders or self._is_computing):
             return
-        self._key, self._waiting_text = key, waiting
+        self._key, self._sliders, self._waiting_text = key, sliders, waiting
         clock = ProgressClock()
 
         def done(result: Any) -> None:
             self._patience.stop()
             self._stack.setCurrentWidget(self._results)
             show(result)
+            if sliders is not None:
+                self.update_view()
 
         def failed(reason: str) -> None:
             self._patience.stop()
             self._show_notice(reason, ("Try again", self._try_again))
+            if sliders is not None:
+                self.update_view()
 
         replies = Replies(
             done, failed, lambda step: self.notice.setText(f"{waiting}\n{clock.describe(step)}")
         )
         self.workspace.jobs.start(self._job, task, replies)
-        if not self._patience.isActive():
+        if not (sliding or self._patience.isActive()):
             self._patience.start()
 
     def show_results(self) -> None:
@@ -115,9 +128,21 @@ class View(QWidget):
         self._forget()
         self._stack.setCurrentWidget(self._results)
 
-    def show_notice(self, text: str, offer: Offer | None = None) -> None:
+    def show_notice(
+        self, text: str, offer: Offer | None = None, *, keep_controls: bool = True
+    ) -> None:
         self._forget()
+        if not keep_controls:
+            self._toolbar.hide()
         self._show_notice(text, offer)
+
+    def offer_run(self, run_button: QPushButton, verb: str, analysis: Analysis[Any]) -> None:
+        """Let a button tell how long `analysis` will take, or that it is running or done."""
+        simulations = self.workspace.simulations
+        running, time = simulations.is_running(analysis), simulations.expected_time([analysis])
+        run_button.setEnabled(not running and not self.document.session.has_answered(analysis))
+        timed = f"{verb} ({time})" if time else verb
+        run_button.setText("Running…" if running else timed)
 
     def showEvent(self, event: QShowEvent) -> None:
         super().showEvent(event)

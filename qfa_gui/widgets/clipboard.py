@@ -1,11 +1,11 @@
-"""Putting tables and images on the clipboard in the forms that other programs paste."""
+"""Putting tables on the clipboard in the forms that other programs paste."""
 
 import atexit
 import csv
 import io
 
 from PySide6.QtCore import QMimeData
-from PySide6.QtGui import QGuiApplication, QImage
+from PySide6.QtGui import QGuiApplication
 
 from qfa_kernel.reporting.content import Cell, Column, Table
 from qfa_kernel.reporting.writers.html_table import table_html
@@ -41,7 +41,3 @@ def _empty_offscreen_clipboard() -> None:
 
 def copy_latex(table: Table) -> None:
     QGuiApplication.clipboard().setText(table_latex(table))
-
-
-def copy_png(png: bytes) -> None:
-    QGuiApplication.clipboard().setImage(QImage.fromData(png))

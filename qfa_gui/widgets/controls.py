@@ -16,7 +16,9 @@ from PySide6.QtWidgets import (
     QLineEdit,
     QPushButton,
     QScrollArea,
+    QSizePolicy,
     QSpinBox,
+    QVBoxLayout,
     QWidget,
 )
 
@@ -180,3 +182,14 @@ def scrolling(content: QWidget) -> QScrollArea:
     area.setFrameShape(QScrollArea.Shape.NoFrame)
     area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     return area
+
+
+def scrolling_column(*widgets: QWidget) -> QScrollArea:
+    """One above another. Those that expand share the spare height."""
+    page = QWidget()
+    layout = QVBoxLayout(page)
+    layout.setContentsMargins(0, 0, 0, 0)
+    for widget in widgets:
+        expands = widget.sizePolicy().verticalPolicy() == QSizePolicy.Policy.Expanding
+        layout.addWidget(widget, int(expands))
+    return scrolling(page)

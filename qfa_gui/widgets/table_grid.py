@@ -150,6 +150,10 @@ class TableGrid(QTableView):
         self.setHorizontalScrollBarPolicy(
             policy.ScrollBarAlwaysOn if self._overflows else policy.ScrollBarAlwaysOff
         )
+        # A bar that came and went while the layout settled would leave the columns too wide.
+        self.setVerticalScrollBarPolicy(
+            policy.ScrollBarAsNeeded if long else policy.ScrollBarAlwaysOff
+        )
         vertical = QSizePolicy.Policy.Maximum if long else QSizePolicy.Policy.Fixed
         self.setSizePolicy(QSizePolicy.Policy.Expanding, vertical)
         self.updateGeometry()
@@ -172,7 +176,8 @@ class TableGrid(QTableView):
         return QSize(self._natural_width + 2, self._height(_ROWS_WITHOUT_SCROLLING))
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(120, self._height(8))
+        long = len(self.rows.order) > _ROWS_WITHOUT_SCROLLING
+        return QSize(120, self._height(8 if long else _ROWS_WITHOUT_SCROLLING))
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

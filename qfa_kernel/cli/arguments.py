@@ -1,14 +1,17 @@
 """Groups of flags that several commands share, and the values that they describe."""
 
 import argparse
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from qfa_kernel.cli.console import note
 from qfa_kernel.cli.importing import add_import_arguments, import_options, read_settled
+from qfa_kernel.cli.outputs import add_outputs
 from qfa_kernel.inference.level_text import parse_levels
+from qfa_kernel.inference.nulls import APPROACHES, NULLS
 from qfa_kernel.inference.regions import Region
-from qfa_kernel.models.spec import DISTRIBUTIONS, FAMILIES, ModelSpec
+from qfa_kernel.models.spec import DISTRIBUTIONS, FAMILIES, Family, ModelSpec
 from qfa_kernel.series.advice import advise
 from qfa_kernel.series.importing import ImportOptions
 from qfa_kernel.series.selection import TRANSFORMS, SeriesSpec, Transform
@@ -70,9 +73,13 @@ def add_series(parser: Parser) -> None:
     group.add_argument("--last-row", type=positive, metavar="N")
 
 
-def add_model(parser: Parser) -> None:
+def add_model(parser: Parser, *, several: bool = False) -> None:
     group = parser.add_argument_group("model")
-    group.add_argument("--model", choices=FAMILIES, default="garch", help="default: garch")
+    if several:
+        text = "default: garch; may be repeated"
+        group.add_argument("--model", choices=FAMILIES, action="append", help=text)
+    else:
+        group.add_argument("--model", choices=FAMILIES, default="garch", help="default: garch")
     group.add_argument("--dist", choices=DISTRIBUTIONS, default="normal", help="default: normal")
     group.add_argument("--p", type=int, default=1, metavar="N", help="past shocks (default: 1)")
     group.add_argument("--q", type=int, default=1, metavar="N", help="past volatilities (1)")
@@ -87,29 +94,51 @@ def add_model(parser: Parser) -> None:
     )
 
 
-def add_spectrum(parser: Parser) -> None:
+def add_spectrum(parser: Parser, levels: str = "0.05:0.95:0.01", *, kinds: bool = True) -> None:
     group = parser.add_argument_group("periodogram")
     group.add_argument(
         "--levels",
-        default="0.05:0.95:0.01",
+        default=levels,
         help="FIRST:LAST:STEP, a list such as 0.1,0.5,0.9, or wide (default: %(default)s)",
     )
-    group.add_argument("--kind", type=int, choices=(1, 2), default=2, help="default: 2")
     group.add_argument("--noncrossing", action="store_true", help="fits may not cross")
-    group.add_argument("--end-frequencies", action="store_true", help="include 0 and 1/2")
+    parser.set_defaults(kind=2, end_frequencies=False)
+    if kinds:
+        group.add_argument("--kind", type=int, choices=(1, 2), default=2, help="default: 2")
+        group.add_argument("--end-frequencies", action="store_true", help="include 0 and 1/2")
 
 
-def add_simulation(parser: Parser) -> None:
+def add_test(parser: Parser) -> argparse._ArgumentGroup:
+    group = parser.add_argument_group("test")
+    group.add_argument("--approach", choices=APPROACHES, help="default: residual")
+    group.add_argument("--null", choices=NULLS, default="parametric", help="default: parametric")
+    group.add_argument("--unnormalised-wl", action="store_true", help="WL on raw spectra")
+    return group
+
+
+def add_level_bandwidth(parser: Parser) -> None:
+    parser.add_argument(
+        "--level-bandwidth",
+        type=float,
+        default=0.0,
+        metavar="WIDTH",
+        help="also smooth across levels, with a Gaussian kernel this wide (default: 0)",
+    )
+
+
+def add_simulation(parser: Parser, runs: int = 1000) -> None:
     group = parser.add_argument_group("simulation")
-    group.add_argument("--runs", type=int, default=1000, metavar="B", help="default: 1000")
+    group.add_argument("--runs", type=int, default=runs, metavar="B", help=f"default: {runs}")
     group.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
     add_workers(parser)
+    add_outputs(parser)
 
 
 def add_workers(parser: Parser) -> None:
     parser.add_argument(
         "--workers", type=positive, metavar="W", help="processes (default: from cores and memory)"
     )
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run on this Dask cluster instead")
 
 
 def read_series(path: Path, options: ImportOptions, transform: Transform | None) -> SeriesSpec:
@@ -135,8 +164,18 @@ def series_from(args: argparse.Namespace) -> SeriesSpec:
     return spec
 
 
-def model_from(args: argparse.Namespace) -> ModelSpec:
-    return ModelSpec(args.model, args.dist, args.p, args.q, args.ar, tuple(args.fix))
+def other_series(
+    series: SeriesSpec, file: Path | None, column: str | None, args: argparse.Namespace
+) -> SeriesSpec:
+    """A whole column of another file, or else of the same table as `series`."""
+    if file:
+        options = replace(import_options(args), column=column or args.column)
+        return read_series(file, options, args.transform)
+    return SeriesSpec(series.dataset, column or series.column, series.transform)
+
+
+def model_from(args: argparse.Namespace, family: Family | None = None) -> ModelSpec:
+    return ModelSpec(family or args.model, args.dist, args.p, args.q, args.ar, tuple(args.fix))
 
 
 def spectrum_from(args: argparse.Namespace) -> SpectrumOptions:

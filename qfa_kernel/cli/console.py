@@ -11,10 +11,9 @@ from typing import Any
 
 from tqdm import tqdm
 
-from qfa_kernel.execution.pool import WorkerPool
+from qfa_kernel.execution.places import open_work
 from qfa_kernel.execution.timing import describe_duration
 from qfa_kernel.execution.work import Progress, Work
-from qfa_kernel.reporting.presenters import PRESENTERS, results_text
 from qfa_kernel.study.analysis import Analysis
 from qfa_kernel.study.session import Session
 
@@ -39,9 +38,9 @@ def _without_nan(value: Any) -> Any:
 
 
 @contextmanager
-def pool_work(args: argparse.Namespace) -> Iterator[Work]:
-    with WorkerPool(args.workers) as pool, _progress_shown(Work(pool, pool.workers)) as work:
-        yield work
+def open_shown_work(args: argparse.Namespace) -> Iterator[Work]:
+    with open_work(args.workers, args.scheduler) as work, _progress_shown(work) as shown:
+        yield shown
 
 
 @contextmanager
@@ -80,15 +79,3 @@ def run_announced(analyses: Sequence[Analysis[Any]], session: Session, work: Wor
     if seconds > _WORTH_ANNOUNCING_SECONDS:
         note([f"This should take about {describe_duration(seconds)}."])
     session.run_all(analyses, work)
-
-
-def run_and_print(analysis: Analysis[Any], args: argparse.Namespace) -> Session:
-    session = Session()
-    with pool_work(args) as work:
-        run_announced([*analysis.prerequisites, analysis], session, work)
-    note(remark for fit in session.fits.values() for remark in fit.notes)
-    if args.json:
-        print_json(PRESENTERS[type(analysis)].as_json(analysis, session))
-    else:
-        print(results_text(analysis, session))
-    return session

@@ -7,12 +7,23 @@ import os
 import sys
 from collections.abc import Sequence
 
-from qfa_kernel.cli.commands import fit, inspect, power, run, selftest, test
+from qfa_kernel.cli.commands import (
+    batch,
+    coherence,
+    fit,
+    inspect,
+    power,
+    run,
+    scan,
+    selftest,
+    smooth,
+    test,
+)
 from qfa_kernel.errors import QfaError
 from qfa_kernel.logs import record_unexpected
 from qfa_kernel.version import __version__
 
-COMMANDS = (inspect, fit, test, power, run, selftest)
+COMMANDS = (inspect, fit, test, power, smooth, coherence, scan, batch, run, selftest)
 
 
 def build_parser() -> argparse.ArgumentParser:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from qfa_kernel.arrays import Float32Array
-from qfa_kernel.errors import QfaError
+from qfa_kernel.errors import MachineFault
 from qfa_kernel.locations import cache_dir
 
 _MEMORY_BYTES = 16 * 2**20
@@ -40,7 +40,7 @@ class RunStore:
         if needed > _MEMORY_BYTES:
             free = shutil.disk_usage(self._folder).free
             if needed + _SPARE_DISK_BYTES > free:
-                raise QfaError(
+                raise MachineFault(
                     f"These runs need {needed / 1e9:.1f} GB of temporary disk space and "
                     f"{free / 1e9:.1f} GB is free. Free some space, or use fewer runs or levels."
                 )
@@ -54,7 +54,7 @@ class RunStore:
                 self._file.write(np.ascontiguousarray(spectra[known:]).data)
                 self._file.flush()
             except OSError as error:
-                raise QfaError(
+                raise MachineFault(
                     f"The simulated runs could not be stored ({error.strerror}). "
                     "Free some disk space, or use fewer runs or levels."
                 ) from error

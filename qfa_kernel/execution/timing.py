@@ -1,6 +1,6 @@
 """Time left, and durations in words."""
 
-import time
+from time import monotonic
 
 from qfa_kernel.execution.work import Progress
 
@@ -23,7 +23,7 @@ class ProgressClock:
         self._started = 0.0
 
     def describe(self, progress: Progress) -> str:
-        first, now = self._first, time.monotonic()
+        first, now = self._first, monotonic()
         # The clock starts at the first finished piece, which leaves out compilation.
         if first is None or first.done == 0 or not _continues(first, progress):
             first = self._first = progress

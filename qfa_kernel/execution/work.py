@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, ParamSpec, TypeVar
 
-from qfa_kernel.errors import QfaError
+from qfa_kernel.errors import MachineFault
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -105,7 +105,7 @@ class Work:
             else:
                 queued.popleft()
                 return result
-        raise QfaError(
+        raise MachineFault(
             "The background processes keep stopping, most likely for lack of memory. "
             "Close other programs or choose a shorter period, then try again."
         )

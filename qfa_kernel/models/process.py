@@ -140,17 +140,21 @@ class Process:
             raise QfaError(f"A simulated series needs at least one value, not {n}.")
         size = n + self._burn_in()
         drawn = self.innovations.draw(rng, size) if shocks is None else rng.choice(shocks, size)
+        return self.respond(drawn)[-n:]
+
+    def respond(self, drawn: FloatArray) -> FloatArray:
+        """The series that these values of ε give, with no burn-in."""
         with np.errstate(over="ignore", invalid="ignore"):
-            path = self._relative_volatility(drawn) * drawn
+            path: FloatArray = self._relative_volatility(drawn) * drawn
             if self.phi:
-                path = _recur(path, np.tile(np.array(self.phi)[:, None], size), start=0.0)
+                path = _recur(path, np.tile(np.array(self.phi)[:, None], len(drawn)), start=0.0)
         if not np.abs(path).max() < _EXPLODED:
             raise QfaError(
                 "A series simulated from this model exploded, because the model is not "
                 "stationary. Use returns rather than prices, a shorter period or a simpler "
                 "model, or set its a, b or phi parameters lower."
             )
-        return self.mu + self._starting_volatility() * path[-n:]
+        return self.mu + self._starting_volatility() * path
 
     def _starting_share(self) -> float:
         """a0 as a share of the σ^r that paths start from: its long-run mean, if it has one."""

@@ -64,7 +64,8 @@ class Table:
         """Whether a column holds numbers and no prose, and so is aligned to the right."""
         values = [row[column].value for row in self.rows if row[column].value is not None]
         texts = [value for value in values if isinstance(value, str)]
-        return len(texts) < len(values) and all(len(text) <= _SHORT_TEXT for text in texts)
+        has_numbers = len(texts) < len(values) or not values
+        return has_numbers and all(len(text) <= _SHORT_TEXT for text in texts)
 
 
 # What a mark means. The renderer picks the colour, to suit its background.

@@ -27,7 +27,8 @@ REGION_COLUMN = Column(
 SERIES_COLUMN = Column("Series", "The data that were analysed.")
 MODEL_COLUMN = Column("Model", "The model, with its orders and the distribution of its shocks.")
 
-FREQUENCY_AXIS = Axis("Frequency (cycles per observation)", (0.0, 0.5))
+# The margin keeps the lowest frequencies, which matter most, clear of the axis line.
+FREQUENCY_AXIS = Axis("Frequency (cycles per observation)", (-0.005, 0.5))
 LEVEL_AXIS = Axis("Quantile level")
 
 _BAND_WORDS = {

@@ -38,7 +38,7 @@ _MARK_NOTES = {
     EXPLORATORY: "Exploratory: a region chosen after seeing the data gives p-values that are too "
     "small. Confirm it on other data.",
 }
-_NULL_WORDS = {
+NULL_WORDS = {
     ("residual", "parametric"): "independent draws of the model's shocks",
     ("residual", "resampled"): "the residuals drawn with replacement",
     ("residual", "permutation"): "random permutations of the residuals",
@@ -96,7 +96,7 @@ def approach_name(test: ModelTest) -> str:
 
 
 def null_words(test: ModelTest) -> str:
-    return _NULL_WORDS[test.approach, test.null]
+    return NULL_WORDS[test.approach, test.null]
 
 
 def finding_title(test: ModelTest) -> str:

@@ -1,12 +1,14 @@
 """Detection probabilities (Table 1 of Li, 2020), and a look at the two scenarios."""
 
+from typing import Any
+
 import numpy as np
 
 from qfa_kernel.execution.work import Work
 from qfa_kernel.inference.p_values import proportion_interval
 from qfa_kernel.inference.parallel import shared_periodogram
 from qfa_kernel.inference.power import Power
-from qfa_kernel.reporting.content import Axis, Cell, Figure, Line, Panel, Paragraph, Table
+from qfa_kernel.reporting.content import Axis, Block, Cell, Figure, Line, Panel, Paragraph, Table
 from qfa_kernel.reporting.labels import (
     MEASURE_NAMES,
     REGION_COLUMN,
@@ -15,9 +17,33 @@ from qfa_kernel.reporting.labels import (
 )
 from qfa_kernel.reporting.qfa_content import periodogram_panel
 from qfa_kernel.study.power_study import PowerStudy
+from qfa_kernel.study.session import Session
 
 
-def power_table(study: PowerStudy, power: Power) -> Table:
+def heading(study: PowerStudy) -> str:
+    return study.title
+
+
+def results(study: PowerStudy, power: Power) -> tuple[Block, ...]:
+    return _summary(power), _table(study, power)
+
+
+def figures(study: PowerStudy, session: Session, work: Work) -> tuple[Figure, ...]:
+    return (scenarios_figure(study, work),)
+
+
+def method(study: PowerStudy) -> str:
+    return (
+        "Detection probabilities are the shares of series simulated under the alternative "
+        "whose p-value, against as many series simulated under the null, was at most 0.05."
+    )
+
+
+def as_json(study: PowerStudy, power: Power) -> dict[str, Any]:
+    return {"n": study.n, "runs": power.runs, "seed": study.seed, "power": power.probabilities}
+
+
+def _table(study: PowerStudy, power: Power) -> Table:
     def cell(share: float) -> Cell:
         interval = "95 % interval {:.3f}–{:.3f}".format(*proportion_interval(share, power.runs))
         return Cell(share, detail=interval)
@@ -36,7 +62,7 @@ def power_table(study: PowerStudy, power: Power) -> Table:
     )
 
 
-def power_summary(power: Power) -> Paragraph:
+def _summary(power: Power) -> Paragraph:
     shares = power.detections[0].probabilities
     best, worst = int(np.argmax(shares)), int(np.argmin(shares))
     return Paragraph(

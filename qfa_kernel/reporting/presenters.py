@@ -3,19 +3,30 @@
 import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeVar
 
 from qfa_kernel.execution.work import Work
-from qfa_kernel.reporting import p_value_content, power_content
+from qfa_kernel.reporting import (
+    batch_content,
+    p_value_content,
+    pair_content,
+    power_content,
+    scan_content,
+)
 from qfa_kernel.reporting.content import Block, Figure, Paragraph
 from qfa_kernel.reporting.labels import spectrum_words
 from qfa_kernel.reporting.qfa_content import picture_of, qfa_figure
 from qfa_kernel.reporting.verdict import verdict
 from qfa_kernel.reporting.writers.export import table_text
 from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.batch import Batch
 from qfa_kernel.study.model_test import ModelTest
+from qfa_kernel.study.pair_study import PairStudy
 from qfa_kernel.study.power_study import PowerStudy
+from qfa_kernel.study.regime_scan import RegimeScan
 from qfa_kernel.study.session import Session
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -75,32 +86,29 @@ def _test_json(test: ModelTest, session: Session) -> dict[str, Any]:
     return found | ({"training_p_values": finding.own.p_values} if finding.own else {})
 
 
-def _power_results(study: PowerStudy, session: Session) -> tuple[Block, ...]:
-    power = session.result(study)
-    assert power is not None
-    return power_content.power_summary(power), power_content.power_table(study, power)
-
-
-def _power_json(study: PowerStudy, session: Session) -> dict[str, Any]:
-    power = session.result(study)
-    assert power is not None
-    return {"n": study.n, "runs": power.runs, "seed": study.seed, "power": power.probabilities}
+def _of_result(present: Callable[[Any, Any], T]) -> Callable[[Any, Session], T]:
+    return lambda analysis, session: present(analysis, session.result(analysis))
 
 
 PRESENTERS: dict[type, Presenter] = {
     ModelTest: Presenter(
         p_value_content.finding_title, _test_results, _test_figures, _test_method, _test_json
     ),
-    PowerStudy: Presenter(
-        lambda study: study.title,
-        _power_results,
-        lambda study, session, work: (power_content.scenarios_figure(study, work),),
-        lambda study: (
-            "Detection probabilities are the shares of series simulated under the alternative "
-            "whose p-value, against as many series simulated under the null, was at most 0.05."
-        ),
-        _power_json,
-    ),
+    **{
+        kind: Presenter(
+            content.heading,
+            _of_result(content.results),
+            content.figures,
+            content.method,
+            _of_result(content.as_json),
+        )
+        for kind, content in (
+            (PowerStudy, power_content),
+            (PairStudy, pair_content),
+            (RegimeScan, scan_content),
+            (Batch, batch_content),
+        )
+    },
 }
 
 

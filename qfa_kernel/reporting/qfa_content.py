@@ -37,9 +37,11 @@ class Picture:
     regions: tuple[Region, ...] = ()
 
     def cell_near(self, point: tuple[float, float] | None) -> tuple[int, int]:
-        """Row and column of a (frequency, level); without one, of the peak at a low level."""
+        """Row and column of a (frequency, level); without one, of a cell worth a first look."""
         periodogram = self.periodogram
-        column = int(np.abs(periodogram.levels - (point[1] if point else _FIRST_LEVEL)).argmin())
+        if point is None and self.evidence:
+            point = _strongest_cell(self.evidence)
+        column = nearest_level(periodogram.levels, point[1] if point else None)
         if point is None:
             return int(periodogram.values[:, column].argmax()), column
         return int(np.abs(periodogram.frequencies - point[0]).argmin()), column
@@ -117,6 +119,10 @@ def qfa_figure(
     )
 
 
+def nearest_level(levels: FloatArray, level: float | None) -> int:
+    return int(np.abs(levels - (_FIRST_LEVEL if level is None else level)).argmin())
+
+
 def bright_limit(values: FloatArray) -> float:
     finite = values[np.isfinite(values)]
     # A sample is enough for a percentile, and keeps long series quick.
@@ -129,6 +135,13 @@ def periodogram_panel(periodogram: QuantilePeriodogram, title: str = "") -> Pane
     limits = (0, bright_limit(values))
     image = Image(periodogram.frequencies, periodogram.levels, values, limits, "Normalised")
     return Panel(FREQUENCY_AXIS, LEVEL_AXIS, (image,), title)
+
+
+def _strongest_cell(evidence: LevelEvidence) -> tuple[float, float]:
+    column = np.nanargmax(np.fmax(evidence.ks, evidence.wl))
+    by_ks = evidence.ks[column] >= evidence.wl[column]
+    frequencies = evidence.gap_frequency if by_ks else evidence.peak_frequency
+    return float(frequencies[column]), float(evidence.levels[column])
 
 
 def _image_panels(

@@ -6,7 +6,7 @@ from typing import Any
 from qfa_kernel.errors import QfaError
 from qfa_kernel.execution.work import Progress, Work
 from qfa_kernel.inference.regions import BANDS
-from qfa_kernel.reporting import model_content, p_value_content
+from qfa_kernel.reporting import model_content, p_value_content, smooth_content
 from qfa_kernel.reporting.content import Block, Document, Paragraph, Section
 from qfa_kernel.reporting.labels import series_name
 from qfa_kernel.reporting.presenters import PRESENTERS
@@ -45,13 +45,15 @@ def build_report(study: Study, session: Session, work: Work, title: str = "") ->
         sections.append(_overview(findings))
     if study.series:
         sections += [_data(study, session, work.quiet()), _models(study, session, work.quiet())]
+    if study.series and study.report_smoothing:
+        sections.append(_smoothed(study, session, work.quiet()))
     for done, analysis in enumerate(answered):
         work.progress(Progress(done, len(answered), "analyses"))
         presenter = PRESENTERS[type(analysis)]
         figures = presenter.figures(analysis, session, work.quiet())
         blocks = (*presenter.results(analysis, session), *figures)
         sections.append(Section(presenter.heading(analysis), blocks))
-    sections.append(_methods(answered, tested=bool(findings)))
+    sections.append(_methods(study, answered, tested=bool(findings)))
     return Document(
         title or "Quantile-frequency analysis",
         f"QFA Workbench {__version__}, {date.today().isoformat()}",
@@ -111,9 +113,23 @@ def _models(study: Study, session: Session, work: Work) -> Section:
     return Section("Models", (*blocks, *map(Paragraph, remarks)))
 
 
-def _methods(analyses: list[Analysis[Any]], *, tested: bool) -> Section:
+def _smoothed(study: Study, session: Session, work: Work) -> Section:
+    blocks: list[Block] = []
+    for series in study.series:
+        try:
+            found = smooth_content.smoothed(series, study.smoothing, study.spectrum, session, work)
+        except QfaError as error:  # more lags than a short series has
+            blocks.append(Paragraph(f"{series_name(series)}: {error}"))
+        else:
+            blocks.append(smooth_content.peaks_table(found))
+            blocks += [smooth_content.smooth_figure(found, each) for each in smooth_content.ASPECTS]
+    return Section("Smoothed spectra", tuple(blocks))
+
+
+def _methods(study: Study, analyses: list[Analysis[Any]], *, tested: bool) -> Section:
     specific = dict.fromkeys(PRESENTERS[type(each)].method(each) for each in analyses)
     sentences = [_FITTING_METHOD, *specific, *([_TESTING_METHOD] if tested else [])]
+    sentences += [smooth_content.METHOD] * study.report_smoothing
     software = f"Computed with QFA Workbench, version {__version__}."
     return Section(
         "Methods and citation", (Paragraph(" ".join([*sentences, software])), Paragraph(CITATION))

@@ -45,11 +45,14 @@ def main():
         for analysis in analyses:
             print()
             print(bench.summary(analysis))
-
+{smoothing}
 
 if __name__ == "__main__":  # the worker processes import this file too
     main()
 '''
+_SMOOTHING = """        for series in [{series}]:
+            print(bench.smooth(series, {settings}).values)
+"""
 
 
 def save_script(study: Study, session: Session, path: Path) -> None:
@@ -65,12 +68,15 @@ def save_script(study: Study, session: Session, path: Path) -> None:
         writer.define_data(dataset, used, path.with_name(f"{path.stem}-data{number}.csv"))
     series = [writer.define("series", each) for each in study.series]
     models = [writer.define("model", each) for each in study.models]
+    settings = f"{writer.source(study.smoothing, 12)}, {writer.source(study.spectrum, 12)}"
+    smoothing = _SMOOTHING.format(series=", ".join(series), settings=settings)
     text = _TEMPLATE.format(
         version=__version__,
         definitions="\n".join(writer.lines),
         analyses="".join(f"        {writer.source(each, 8)},\n" for each in analyses),
         models=", ".join(models),
         series=", ".join(series),
+        smoothing=smoothing if study.report_smoothing else "",
     )
     with atomic_write(path) as stream:
         stream.write(text.encode("utf-8"))

@@ -31,18 +31,19 @@ def series_figure(spec: SeriesSpec, fold: Fold = "absolute") -> Figure:
     )
 
 
-def _row(series: Series, values: FloatArray, label: str) -> tuple[Panel, ...]:
+def autocorrelation_panel(values: FloatArray) -> Panel:
     lags = np.arange(1.0, min(_MOST_LAGS, len(values) // 4) + 1)
-    correlations = autocorrelation(values, len(lags))[1:]
     limit = np.full(2, 1.96 / np.sqrt(len(values)))
+    chance = Band(np.array([0, lags[-1] + 1]), -limit, limit)
+    stems = Line(lags, autocorrelation(values, len(lags))[1:], style="stems")
+    return Panel(Axis("Lag"), Axis("Autocorrelation"), (chance, stems))
+
+
+def _row(series: Series, values: FloatArray, label: str) -> tuple[Panel, ...]:
     trace = Line(series.positions, values), Rule(float(values.mean()), role="model")
-    stems = (
-        Band(np.array([0, lags[-1] + 1]), -limit, limit),
-        Line(lags, correlations, style="stems"),
-    )
     return (
         Panel(time_axis(series), Axis(label), trace),
-        Panel(Axis("Lag"), Axis("Autocorrelation"), stems),
+        autocorrelation_panel(values),
         Panel(
             Axis("Frequency", (0, 0.5)),
             Axis("Normalised periodogram"),

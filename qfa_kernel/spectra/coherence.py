@@ -4,12 +4,13 @@ Only `quantile_coherence` runs the solver. The rest works on two periodograms co
 `end_frequencies=True`, and needs NumPy alone.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from qfa_kernel.arrays import FloatArray
+from qfa_kernel.arrays import BoolArray, FloatArray
 from qfa_kernel.errors import QfaError
 from qfa_kernel.spectra.ordinary import cross_covariance
 from qfa_kernel.spectra.periodogram import QuantilePeriodogram, quantile_periodogram
@@ -28,6 +29,8 @@ from qfa_kernel.spectra.smoothing import (
 
 _FEWEST_RUNS = 19  # With fewer, not even the largest run marks the 5 % point.
 _CELLS_PER_RUN = 500
+_JACKKNIFE_BLOCKS = 20
+_JACKKNIFE_T = 2.093  # Student's 97.5 % point for one degree of freedom fewer than the blocks.
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +39,7 @@ class Coherence:
     levels: FloatArray  # (m,)
     values: FloatArray  # (K, m) from 0 to 1; 0 at a level that is empty in either series
     phase: FloatArray  # (K, m) in radians; positive where the first series leads
+    correlation: FloatArray  # (m,) of the two quantile series, at the same time
 
 
 @dataclass(frozen=True)
@@ -69,7 +73,34 @@ def coherence(
     first, second = (window.unit_series(quantile_transform(each)) for each in (u, v))
     cross = window.spectrum(first, second)
     values = _squared_coherence(cross, window.power(first), window.power(second))
-    return Coherence(inner_frequencies(u.n), window.levels, values, np.angle(cross))
+    correlation = (first * second).mean(axis=0)
+    return Coherence(inner_frequencies(u.n), window.levels, values, np.angle(cross), correlation)
+
+
+def coherence_contrast(
+    u: QuantilePeriodogram,
+    v: QuantilePeriodogram,
+    groups: tuple[BoolArray, BoolArray],
+    max_lag: int = 12,
+    level_bandwidth: float = 0.0,
+) -> tuple[float, float]:
+    """Mean coherence at one group of levels less that at another, and its 95 % margin of error.
+
+    The margin is a jackknife's, which blanks one stretch of time after another.
+    """
+    _check_pair(u, v)
+    window = _Window(u, max_lag, level_bandwidth)
+    pair = [window.unit_series(quantile_transform(each)) for each in (u, v)]
+    blocks = np.arange(u.n) * _JACKKNIFE_BLOCKS // u.n
+
+    def contrast(blanked: int) -> float:
+        first, second = (series * (blocks != blanked)[:, None] for series in pair)
+        cross = window.spectrum(first, second)
+        by_level = _squared_coherence(cross, window.power(first), window.power(second)).mean(axis=0)
+        return float(by_level[groups[0]].mean() - by_level[groups[1]].mean())
+
+    spread = np.std([contrast(block) for block in range(_JACKKNIFE_BLOCKS)])
+    return contrast(-1), float(_JACKKNIFE_T * spread * np.sqrt(_JACKKNIFE_BLOCKS - 1))
 
 
 def coherence_thresholds(
@@ -80,6 +111,7 @@ def coherence_thresholds(
     *,
     runs: int = 199,
     seed: int = 0,
+    on_run: Callable[[int], None] = lambda run: None,
 ) -> CoherenceThresholds:
     """Simulate `coherence` under no dependence, without running the solver again.
 
@@ -99,6 +131,7 @@ def coherence_thresholds(
     least = max(1, min(max_lag, u.n // 4))
     cells, peaks = [], []
     for run in range(runs):
+        on_run(run)
         rng = np.random.default_rng([seed, run])
         moved = np.roll(second, rng.integers(least, u.n - least, endpoint=True), axis=0)
         values = _squared_coherence(window.spectrum(first, moved), *powers)[:, usable]

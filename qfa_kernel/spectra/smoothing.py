@@ -6,6 +6,7 @@ Both are spectra of the quantile series, so they smooth the periodogram of the f
 import math
 from dataclasses import dataclass
 from numbers import Integral
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,9 @@ from qfa_kernel.arrays import FloatArray
 from qfa_kernel.errors import QfaError
 from qfa_kernel.spectra.periodogram import QuantilePeriodogram
 from qfa_kernel.spectra.quantile_series import ComplexArray, quantile_autocovariance, ratio
+
+Method = Literal["lag-window", "autoregressive"]
+METHODS: dict[Method, str] = {"lag-window": "Lag window", "autoregressive": "Autoregressive"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +31,24 @@ class SmoothSpectrum:
         """Each level sums to 1; an empty level is NaN, as in the periodogram."""
         totals = self.values.sum(axis=0)
         return self.values / np.where(totals > 0, totals, np.nan)
+
+
+@dataclass(frozen=True)
+class Smoothing:
+    """`lags` is the window's largest lag or the autoregression's order; None chooses it."""
+
+    method: Method = "lag-window"
+    lags: int | None = None
+    level_bandwidth: float = 0.0
+
+    def __post_init__(self) -> None:
+        if self.method not in METHODS:
+            raise QfaError(f"The smoothing method must be one of: {', '.join(METHODS)}.")
+        check_bandwidth(self.level_bandwidth)
+
+    def apply(self, periodogram: QuantilePeriodogram) -> SmoothSpectrum:
+        estimate = lag_window_spectrum if self.method == "lag-window" else autoregressive_spectrum
+        return estimate(periodogram, self.lags, self.level_bandwidth)
 
 
 def default_max_lag(n: int) -> int:
@@ -89,12 +111,16 @@ def smooth_across_levels(
     Each level is divided by its `scale` first and multiplied by it after, or the tails, where
     covariances are far larger, would swamp their neighbours. Empty levels take no part.
     """
-    if not 0 <= bandwidth < math.inf:
-        raise QfaError(f"The smoothing across levels must be 0 or more, but it is {bandwidth}.")
+    check_bandwidth(bandwidth)
     if bandwidth == 0:
         return covariances
     kernel = np.exp(-0.5 * ((levels[:, None] - levels) / bandwidth) ** 2) * (scale > 0)[:, None]
     return ratio(covariances, scale) @ ratio(kernel, kernel.sum(axis=0)) * scale
+
+
+def check_bandwidth(bandwidth: float) -> None:
+    if not 0 <= bandwidth < math.inf:
+        raise QfaError(f"The smoothing across levels must be 0 or more, but it is {bandwidth}.")
 
 
 def check_lags(what: str, lags: int, least: int, n: int) -> None:

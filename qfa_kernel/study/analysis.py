@@ -1,8 +1,10 @@
 """What every simulated analysis offers, so that all fronts can run, save and report it alike."""
 
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Self, TypeVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Protocol, Self, TypeVar
 
+from qfa_kernel.errors import QfaError
 from qfa_kernel.execution.work import Work
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.series.selection import SeriesSpec
@@ -10,7 +12,16 @@ from qfa_kernel.series.selection import SeriesSpec
 if TYPE_CHECKING:
     from qfa_kernel.study.session import Session
 
-R = TypeVar("R")
+# With fewer, no p-value can reach 0.05.
+LEAST_RUNS = 19
+
+
+class Result(Protocol):
+    @property
+    def runs(self) -> int: ...
+
+
+R = TypeVar("R", bound=Result)
 
 
 class Analysis(ABC, Generic[R]):
@@ -19,6 +30,7 @@ class Analysis(ABC, Generic[R]):
     kind: ClassVar[str]  # its name in study files
     result_type: ClassVar[type]
     runs: int
+    seed: int
 
     @property
     @abstractmethod
@@ -54,13 +66,17 @@ class Analysis(ABC, Generic[R]):
 
     def as_answered(self, result: R) -> Self:
         """The request of which `result` is the full answer."""
-        return self.with_runs(self.runs_in(result))
+        return self.with_runs(result.runs)
 
-    @abstractmethod
-    def with_runs(self, runs: int) -> Self: ...
+    def is_answered_by(self, result: R) -> bool:
+        return self.as_answered(result) == self
 
-    @abstractmethod
-    def runs_in(self, result: R) -> int: ...
+    def with_runs(self, runs: int) -> Self:
+        return replace(self, runs=runs)  # type: ignore[type-var]
+
+    def check_reaches_significance(self) -> None:
+        if self.runs < LEAST_RUNS:
+            raise QfaError(f"A decision at the 5 % level needs at least {LEAST_RUNS} runs.")
 
     @abstractmethod
     def core_seconds(self, session: "Session") -> float:

@@ -14,10 +14,15 @@ from cattrs.gen import make_dict_structure_fn, make_dict_unstructure_fn
 
 from qfa_kernel.series.dataset import Dataset
 from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.batch import Batch
 from qfa_kernel.study.model_test import ModelTest
+from qfa_kernel.study.pair_study import PairStudy
 from qfa_kernel.study.power_study import PowerStudy
+from qfa_kernel.study.regime_scan import RegimeScan
 
-KINDS: dict[str, type[Analysis[Any]]] = {each.kind: each for each in (ModelTest, PowerStudy)}
+KINDS: dict[str, type[Analysis[Any]]] = {
+    each.kind: each for each in (ModelTest, PowerStudy, PairStudy, RegimeScan, Batch)
+}
 
 # Past this, a dataset is saved with only the columns in use, to keep the file small.
 _WHOLE_DATASET_BYTES = 4 * 2**20
@@ -57,9 +62,13 @@ class Encoder:
         used = self._used_columns.get(dataset)
         if not used or dataset.values.nbytes <= _WHOLE_DATASET_BYTES:
             return dataset
-        kept = [index for index, name in enumerate(dataset.columns) if name in used]
-        columns = tuple(dataset.columns[index] for index in kept)
-        return replace(dataset, columns=columns, values=dataset.values[:, kept])
+        return with_only(dataset, used)
+
+
+def with_only(dataset: Dataset, columns: set[str]) -> Dataset:
+    kept = [index for index, name in enumerate(dataset.columns) if name in columns]
+    names = tuple(dataset.columns[index] for index in kept)
+    return replace(dataset, columns=names, values=dataset.values[:, kept])
 
 
 def decoder(datasets: list[Any], read_array: Callable[[int], np.ndarray]) -> Converter:

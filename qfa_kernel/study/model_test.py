@@ -92,12 +92,6 @@ class ModelTest(Analysis[Outcome]):
     def as_answered(self, result: Outcome) -> Self:
         return replace(self, runs=result.runs, regions=result.asked)
 
-    def with_runs(self, runs: int) -> Self:
-        return replace(self, runs=runs)
-
-    def runs_in(self, result: Outcome) -> int:
-        return result.runs
-
     def core_seconds(self, session: Session) -> float:
         fit = session.fits.get((self.trained_on or self.series, self.model))
         if fit is None:

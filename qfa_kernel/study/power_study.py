@@ -13,11 +13,8 @@ from qfa_kernel.models.scenario import HiddenSinusoid, Scenario
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.series.selection import MAX_OBSERVATIONS, MIN_OBSERVATIONS
 from qfa_kernel.spectra.options import DEFAULT_LEVELS, SpectrumOptions
-from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.analysis import LEAST_RUNS, Analysis
 from qfa_kernel.study.session import Session
-
-# With fewer, no p-value can reach 0.05.
-LEAST_RUNS = 19
 
 # Levels are normalised one by one, so runs on a wide grid answer for the usual grid too.
 USUAL_LEVELS = Region((DEFAULT_LEVELS[0], DEFAULT_LEVELS[-1]))
@@ -81,8 +78,7 @@ class PowerStudy(Analysis[Power]):
 
     def __post_init__(self) -> None:
         check_runs_and_seed(self.runs, self.seed)
-        if self.runs < LEAST_RUNS:
-            raise QfaError(f"A power study at the 5 % level needs at least {LEAST_RUNS} runs.")
+        self.check_reaches_significance()
         if not MIN_OBSERVATIONS <= self.n <= MAX_OBSERVATIONS:
             raise QfaError(
                 f"The length must be between {MIN_OBSERVATIONS} and {MAX_OBSERVATIONS:,}."
@@ -102,12 +98,6 @@ class PowerStudy(Analysis[Power]):
             Simulation(ScenarioPaths(self.null, self.n), self.spectrum, self.seed, stream=0),
             Simulation(ScenarioPaths(self.alternative, self.n), self.spectrum, self.seed, stream=1),
         )
-
-    def with_runs(self, runs: int) -> Self:
-        return replace(self, runs=runs)
-
-    def runs_in(self, result: Power) -> int:
-        return result.runs
 
     def core_seconds(self, session: Session) -> float:
         return sum(

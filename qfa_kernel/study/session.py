@@ -3,22 +3,20 @@
 import threading
 import time
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from dataclasses import replace
+from typing import Any, Protocol
 
 from cachetools import LRUCache
 
 from qfa_kernel.execution.run_store import RunStore
 from qfa_kernel.execution.work import Work
 from qfa_kernel.inference.parallel import shared_periodogram
-from qfa_kernel.inference.simulation import Simulation
 from qfa_kernel.models.fit import Fit, fit_model
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.series.selection import SeriesSpec
 from qfa_kernel.spectra.options import SpectrumOptions
 from qfa_kernel.spectra.periodogram import QuantilePeriodogram
-from qfa_kernel.study.analysis import Analysis
-
-R = TypeVar("R")
+from qfa_kernel.study.analysis import Analysis, R
 
 _PERIODOGRAM_BYTES = 300 * 2**20
 _STORED_RUN_BYTES = 4 * 10**9
@@ -26,6 +24,12 @@ _MOST_STORES = 24
 _FIRST_PREVIEW_SECONDS = 0.7
 # Previews may take one part in this many of a simulation's time.
 _PREVIEW_THRIFT = 12
+
+
+class Repeatable(Protocol):
+    """A hashable description of runs, such as a Simulation."""
+
+    def new_store(self) -> RunStore: ...
 
 
 class Session:
@@ -37,7 +41,7 @@ class Session:
         self._periodograms: LRUCache[Any, QuantilePeriodogram] = LRUCache(
             _PERIODOGRAM_BYTES, lambda kept: min(4 * kept.values.nbytes, _PERIODOGRAM_BYTES)
         )
-        self._stores: dict[Simulation, RunStore] = {}
+        self._stores: dict[Repeatable, RunStore] = {}
         self._lock = threading.Lock()
 
     def fit(self, series: SeriesSpec, model: ModelSpec, work: Work) -> Fit:
@@ -65,7 +69,13 @@ class Session:
                 self._periodograms[key] = found
         return found
 
-    def store(self, simulation: Simulation) -> RunStore:
+    def transform(
+        self, series: SeriesSpec, options: SpectrumOptions, work: Work
+    ) -> QuantilePeriodogram:
+        """The periodogram at every frequency, which smoothing and coherence start from."""
+        return self.periodogram(series, replace(options, kind=2, end_frequencies=True), work)
+
+    def store(self, simulation: Repeatable) -> RunStore:
         """The runs made so far. Those of the simulations unused for longest are let go."""
         with self._lock:
             found = self._stores.pop(simulation, None)
@@ -74,7 +84,7 @@ class Session:
             self._stores[simulation] = simulation.new_store() if found is None else found
             return self._stores[simulation]
 
-    def stored_runs(self, simulation: Simulation) -> int:
+    def stored_runs(self, simulation: Repeatable) -> int:
         return len(self._stores.get(simulation, ()))
 
     def result(self, analysis: Analysis[R]) -> R | None:
@@ -86,7 +96,7 @@ class Session:
 
     def has_answered(self, analysis: Analysis[Any]) -> bool:
         result = self.result(analysis)
-        return result is not None and analysis.as_answered(result) == analysis
+        return result is not None and analysis.is_answered_by(result)
 
     def run(self, analysis: Analysis[R], work: Work) -> R:
         if not self.has_answered(analysis):
@@ -110,9 +120,7 @@ class Session:
         if self.has_answered(analysis):
             return
         interim, earlier = analysis.interim(self, work), self.result(analysis)
-        if interim is not None and (
-            earlier is None or analysis.runs_in(interim) > analysis.runs_in(earlier)
-        ):
+        if interim is not None and (earlier is None or interim.runs > earlier.runs):
             self.record(analysis, interim)
 
     def previewer(self, analysis: Analysis[Any], work: Work) -> Callable[[], None]:

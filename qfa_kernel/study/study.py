@@ -10,9 +10,13 @@ from qfa_kernel.inference.simulation import check_runs_and_seed
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.series.selection import SeriesSpec
 from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.spectra.smoothing import Smoothing
 from qfa_kernel.study.analysis import Analysis
+from qfa_kernel.study.batch import Batch, BatchEntry
 from qfa_kernel.study.model_test import ModelTest
+from qfa_kernel.study.pair_study import PairSettings, PairStudy
 from qfa_kernel.study.power_study import PowerStudy
+from qfa_kernel.study.regime_scan import RegimeScan, ScanSettings
 from qfa_kernel.study.session import Session
 
 T = TypeVar("T")
@@ -33,6 +37,11 @@ class Study:
     spectrum: SpectrumOptions = field(default_factory=SpectrumOptions)
     normalised_wl: bool = True
     power: PowerStudy = field(default_factory=PowerStudy)
+    smoothing: Smoothing = field(default_factory=Smoothing)
+    report_smoothing: bool = False
+    pairing: PairSettings = field(default_factory=PairSettings)
+    scanning: ScanSettings = field(default_factory=ScanSettings)
+    batch_entries: tuple[BatchEntry, ...] = ()
     # Also those whose series or model has been removed, since undo may bring that back.
     requested: tuple[Analysis[Any], ...] = ()
 
@@ -62,6 +71,13 @@ class Study:
             if set(analysis.series_used) <= set(self.series)
             and set(analysis.models_used) <= set(self.models)
         )
+
+    @property
+    def series_read(self) -> list[SeriesSpec]:
+        """Every series that a setting or an analysis refers to."""
+        settings = (self.pairing.partner, *(entry.series for entry in self.batch_entries))
+        analysed = (series for analysis in self.analyses for series in analysis.series_read)
+        return [*self.series, *filter(None, settings), *analysed]
 
     def test(self, **changes: Any) -> ModelTest:
         """The test that the current settings describe, with any regions already added to it."""
@@ -99,6 +115,48 @@ class Study:
     def power_study(self) -> PowerStudy:
         return self.extended(replace(self.power, spectrum=self.spectrum, seed=self.seed))
 
+    def partners(self) -> list[SeriesSpec]:
+        """Whole columns that the current series can be paired with."""
+        current, chosen = self.current_series, self.pairing.partner
+        found = {(each.dataset, each.column): each.transform for each in self.series}
+        for column in current.dataset.columns:
+            found.setdefault((current.dataset, column), current.transform)
+        if chosen:
+            found[chosen.dataset, chosen.column] = chosen.transform
+        del found[current.dataset, current.column]
+        return [SeriesSpec(*source, transform) for source, transform in found.items()]
+
+    def pair_study(self) -> PairStudy | None:
+        partners, settings = self.partners(), self.pairing
+        if not partners:
+            return None
+        chosen = settings.partner
+        source = chosen and (chosen.dataset, chosen.column)
+        offered = any((each.dataset, each.column) == source for each in partners)
+        return self.extended(
+            PairStudy(
+                self.current_series,
+                chosen if chosen and offered else partners[0],
+                settings.max_lag,
+                settings.level_bandwidth,
+                seed=self.seed,
+                spectrum=self.spectrum,
+            )
+        )
+
+    def regime_scan(self) -> RegimeScan:
+        """The current series is the reference, and the whole of its column is scanned."""
+        reference, settings = self.current_series, self.scanning
+        whole = SeriesSpec(reference.dataset, reference.column, reference.transform)
+        windows = settings.window, settings.step
+        return self.extended(
+            RegimeScan(whole, reference, self.current_model, *windows, settings.runs, self.seed)
+        )
+
+    def batch(self) -> Batch:
+        settings = (self.null, self.runs, self.seed, self.spectrum, self.normalised_wl)
+        return Batch(self.batch_entries, self.models, self.approach, *settings)
+
     def extended(self, analysis: A) -> A:
         """`analysis`, asking also for all that an earlier request of its identity did."""
         for earlier in self.requested:
@@ -114,6 +172,10 @@ class Study:
             by_identity = {each.identity: each for each in (*study.requested, *needed)}
             study = replace(study, requested=tuple(by_identity.values()))
         return study
+
+    def without_analysis(self, unwanted: Analysis[Any]) -> "Study":
+        kept = (each for each in self.requested if each.identity != unwanted.identity)
+        return replace(self, requested=tuple(kept))
 
     def as_answered(self, analyses: Iterable[Analysis[Any]], session: Session) -> "Study":
         """After a stop or a failure: each of `analyses` cut down to its result, or withdrawn."""

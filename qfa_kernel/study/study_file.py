@@ -46,11 +46,8 @@ class _SavedFit:
 def save_study(study: Study, session: Session, path: Path) -> None:
     study = replace(study, requested=study.analyses)
     used_columns: dict[Dataset, set[str]] = defaultdict(set)
-    for series in study.series:
+    for series in study.series_read:
         used_columns[series.dataset].add(series.column)
-    for analysis in study.analyses:
-        for series in analysis.series_read:
-            used_columns[series.dataset].add(series.column)
     encoder = Encoder(used_columns)
     fits = [
         _SavedFit(series, model, fit)

@@ -7,9 +7,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 from qfa_gui.theme import theme
-from qfa_gui.widgets.clipboard import copy_png
 from qfa_gui.widgets.figure_view import FigureView
-from qfa_kernel.locations import resource_path
 from qfa_kernel.reporting.content import Axis, Figure, Image, Line, Panel
 from tests.reporting import sample_content as samples
 
@@ -190,12 +188,6 @@ def test_the_menu_asks_to_copy_and_save(view, qtbot):
         with qtbot.waitSignal(signal) as request:
             qtbot.mouseClick(view.menu, LEFT, pos=view.menu.actionGeometry(action).center())
         assert request.args[0] is view.figure
-
-
-def test_a_png_is_copied_as_an_image(qapp):
-    copy_png(resource_path("icon.png").read_bytes())
-    assert qapp.clipboard().image().width() == 512
-    qapp.clipboard().clear()
 
 
 def test_follows_the_theme(view):

@@ -240,7 +240,7 @@ def test_everything_is_saved_under_safe_distinct_names(tmp_path):
 def test_a_file_in_the_folders_place_is_explained(tmp_path):
     (tmp_path / "taken").touch()
     with pytest.raises(QfaError, match="taken"):
-        export.save_everything(document_of(), tmp_path / "taken")
+        export.run_step(*export.export_steps(document_of(), tmp_path / "taken")[0])
 
 
 @pytest.mark.parametrize(

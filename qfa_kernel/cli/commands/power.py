@@ -3,7 +3,7 @@
 import argparse
 
 from qfa_kernel.cli import arguments
-from qfa_kernel.cli.console import run_and_print
+from qfa_kernel.cli.outputs import run_and_deliver
 from qfa_kernel.study.power_study import EXPERIMENTS, SCENARIOS, PowerStudy
 
 
@@ -42,4 +42,4 @@ def run(args: argparse.Namespace) -> None:
         args.seed,
         arguments.spectrum_from(args),
     )
-    run_and_print(study, args)
+    run_and_deliver(study, args)

@@ -5,21 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from qfa_kernel.cli.arguments import add_workers
-from qfa_kernel.cli.console import note, pool_work, print_json, run_announced
-from qfa_kernel.errors import QfaError
+from qfa_kernel.cli.console import note, open_shown_work, print_json, run_announced
+from qfa_kernel.cli.outputs import add_outputs, check_outputs, write_outputs
 from qfa_kernel.inference.regions import BANDS
 from qfa_kernel.reporting import model_content, p_value_content
 from qfa_kernel.reporting.labels import series_name
 from qfa_kernel.reporting.presenters import PRESENTERS, blocks_text, results_text
-from qfa_kernel.reporting.publishing import export_everything, save_report
 from qfa_kernel.reporting.report import fit_all
-from qfa_kernel.reporting.writers.export import DOCUMENT_FORMATS
 from qfa_kernel.study.analysis import Analysis
 from qfa_kernel.study.examples import example, examples
 from qfa_kernel.study.model_test import ModelTest
 from qfa_kernel.study.session import Session
 from qfa_kernel.study.study import Study
-from qfa_kernel.study.study_file import open_study, save_study
+from qfa_kernel.study.study_file import open_study
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,14 +25,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     source.add_argument("study", type=Path, nargs="?", metavar="STUDY", help="a .qfa file")
     source.add_argument("--example", choices=[each.name for each in examples()])
     parser.add_argument("--runs", type=int, metavar="B", help="in place of the study's own")
-    parser.add_argument("--report", type=Path, metavar="FILE", help=", ".join(DOCUMENT_FORMATS))
-    parser.add_argument("--export", type=Path, metavar="FOLDER", help="every table and figure")
-    parser.add_argument("--save", type=Path, metavar="FILE", help="the study with its results")
+    add_outputs(parser)
     add_workers(parser)
 
 
 def run(args: argparse.Namespace) -> None:
-    _check_destinations(args)
+    check_outputs(args)
     if args.study:
         study, session = open_study(args.study)
     else:
@@ -43,29 +39,15 @@ def run(args: argparse.Namespace) -> None:
         study = study.with_analyses([study.test()])
     if args.runs is not None:
         study = study.with_runs(args.runs)
-    with pool_work(args) as work:
+    with open_shown_work(args) as work:
         fits, failures = fit_all(study, session, work)
         note(failures)
         run_announced(study.analyses, session, work)
-        if args.save:
-            save_study(study, session, args.save)
-        if args.report:
-            save_report(study, session, args.report, work)
-        if args.export:
-            export_everything(study, session, args.export, work)
-    if args.json:
-        print_json({"analyses": [_described(analysis, session) for analysis in study.analyses]})
-    else:
-        print(_as_text(study, session, fits))
-
-
-def _check_destinations(args: argparse.Namespace) -> None:
-    """Before the simulations, so that a slip of the keyboard does not waste them."""
-    if args.report and args.report.suffix.lower() not in DOCUMENT_FORMATS:
-        raise QfaError(f"The report's name must end in one of: {', '.join(DOCUMENT_FORMATS)}.")
-    for path in filter(None, (args.report, args.save)):
-        if not path.parent.is_dir():
-            raise QfaError(f"The folder {path.parent} does not exist. Create it or choose another.")
+        if args.json:
+            print_json({"analyses": [_described(each, session) for each in study.analyses]})
+        else:
+            print(_as_text(study, session, fits))
+        write_outputs(study, session, args, work)
 
 
 def _described(analysis: Analysis[Any], session: Session) -> dict[str, Any]:

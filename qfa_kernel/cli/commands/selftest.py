@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from qfa_kernel.cli.arguments import add_workers
-from qfa_kernel.cli.console import pool_work, print_json
+from qfa_kernel.cli.console import open_shown_work, print_json
 from qfa_kernel.execution.work import Work
 from qfa_kernel.locations import resource_path
 from qfa_kernel.models.spec import ModelSpec
@@ -29,7 +29,10 @@ add_arguments = add_workers
 
 
 def run(args: argparse.Namespace) -> int:
-    with pool_work(args) as work, tempfile.TemporaryDirectory(prefix="qfa-selftest-") as folder:
+    with (
+        open_shown_work(args) as work,
+        tempfile.TemporaryDirectory(prefix="qfa-selftest-") as folder,
+    ):
         checks = _checks(work, Path(folder))
     ok = all(checks.values())
     if args.json:

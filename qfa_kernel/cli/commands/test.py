@@ -5,9 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from qfa_kernel.cli import arguments
-from qfa_kernel.cli.console import run_and_print
-from qfa_kernel.cli.importing import import_options
-from qfa_kernel.inference.nulls import APPROACHES, NULLS
+from qfa_kernel.cli.outputs import run_and_deliver
 from qfa_kernel.series.selection import SeriesSpec
 from qfa_kernel.study.model_test import ModelTest
 
@@ -16,10 +14,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     arguments.add_file(parser)
     arguments.add_series(parser)
     arguments.add_model(parser)
-    group = parser.add_argument_group("test")
-    group.add_argument("--approach", choices=APPROACHES, help="default: residual")
-    group.add_argument("--null", choices=NULLS, default="parametric", help="default: parametric")
-    group.add_argument("--unnormalised-wl", action="store_true", help="WL on raw spectra")
+    group = arguments.add_test(parser)
     group.add_argument(
         "--region",
         type=arguments.region,
@@ -52,15 +47,11 @@ def run(args: argparse.Namespace) -> None:
         not args.unnormalised_wl,
         tuple(dict.fromkeys(args.region)),
     )
-    run_and_print(test, args)
+    run_and_deliver(test, args)
 
 
 def _training_series(args: argparse.Namespace, tested: SeriesSpec) -> SeriesSpec | None:
     if not (args.train_file or args.train_column or args.train_from or args.train_to):
         return None
-    if args.train_file:
-        options = replace(import_options(args), column=args.train_column or args.column)
-        whole = arguments.read_series(args.train_file, options, args.transform)
-    else:
-        whole = SeriesSpec(tested.dataset, args.train_column or tested.column, tested.transform)
+    whole = arguments.other_series(tested, args.train_file, args.train_column, args)
     return replace(whole, start=args.train_from, end=args.train_to)

@@ -81,13 +81,8 @@ def save_grid(frequencies: FloatArray, levels: FloatArray, values: FloatArray, p
         csv_files.write_grid(frequencies, levels, values, stream)
 
 
-def save_everything(document: Document, folder: Path) -> list[Path]:
-    """Fill a folder with every table, figure and report in each format, replacing namesakes."""
-    return [run_step(*step) for step in export_steps(document, folder)]
-
-
 def export_steps(document: Document, folder: Path) -> list[Step]:
-    """`save_everything` as independent steps of one file each, for `work.map(run_step, steps)`."""
+    """Every table, figure and report in each format: one step for each file, for `run_step`."""
     steps: list[Step] = []
     for block, label in numbered(document):
         if isinstance(block, Table | Figure):

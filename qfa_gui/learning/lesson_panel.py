@@ -1,0 +1,138 @@
+"""A lesson's text and question, beside the views."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QButtonGroup, QLabel, QRadioButton, QVBoxLayout, QWidget
+
+from qfa_gui.learning.lesson import Lesson, Step
+from qfa_gui.theme import theme
+from qfa_gui.widgets.controls import button, described, label, row, scrolling
+from qfa_gui.widgets.message import Message
+
+_WIDTH_IN_LETTERS = 46
+
+
+class LessonPanel(QWidget):
+    def __init__(self, go_to: Callable[[int], None]) -> None:
+        super().__init__()
+        self.index, self._count, self._go_to = 0, 0, go_to
+        self.choices: list[QRadioButton] = []
+        self.heading, self.place = label(strong=True), label(quiet=True)
+        self.text, self.actions_taken, self.question = (
+            label(),
+            label(quiet=True),
+            label(strong=True),
+        )
+        self.feedback, self.problem = Message(narrow=True), Message(narrow=True)
+        self.back = button("Back", "Go to the step before", lambda: go_to(self.index - 1))
+        self.next = button("Next", "Go to the next step", self._advance, primary=True)
+        self.leave = button("Close", "Leave the lesson and keep what is open", self.hide)
+        self._answers = QWidget()
+        page = QWidget()
+        self._content = QVBoxLayout(page)
+        self._content.setContentsMargins(0, 0, 4, 0)
+        self._content.setSpacing(9)
+        parts = (self.text, self.actions_taken, self.problem, self.question, self._answers)
+        for widget in (*parts, self.feedback):
+            self._content.addWidget(widget)
+        self._content.addStretch(1)
+        self._area = scrolling(page)
+        page.setAutoFillBackground(False)
+        self._area.viewport().setAutoFillBackground(False)
+        layout = QVBoxLayout(self)
+        for widget in (self.heading, self.place):
+            layout.addWidget(widget)
+        layout.addWidget(self._area, 1)
+        layout.addLayout(row(self.leave, None, self.back, self.next))
+        self.setAccessibleName("Lesson")
+        theme().changed.connect(self._fit_width)
+        self._fit_width()
+        self.hide()
+
+    def show_step(self, lesson: Lesson, index: int) -> None:
+        step = lesson.steps[index]
+        self.index, self._count = index, len(lesson.steps)
+        self.heading.setText(lesson.title)
+        self.place.setText(f"Step {index + 1} of {self._count}")
+        self.text.setText(_reflowed(step.text))
+        self.setAccessibleDescription(self.text.text())
+        for widget, text in ((self.actions_taken, _actions(step)), (self.question, step.question)):
+            widget.setText(text)
+            widget.setVisible(bool(text))
+        self._list_choices(step)
+        self.feedback.clear()
+        self.problem.clear()
+        self.back.setEnabled(index > 0)
+        self.next.setText("Next" if index + 1 < self._count else "Finish")
+        self._area.verticalScrollBar().setValue(0)
+        self.show()
+        self.next.setFocus()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.setPen(theme().colour("border"))
+            painter.setBrush(theme().colour("base"))
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
+
+    def _fit_width(self) -> None:
+        self.setFixedWidth(self.fontMetrics().averageCharWidth() * _WIDTH_IN_LETTERS)
+
+    def _advance(self) -> None:
+        if self.index + 1 < self._count:
+            self._go_to(self.index + 1)
+        else:
+            self.hide()
+
+    def _list_choices(self, step: Step) -> None:
+        answers = QWidget()
+        layout, group = QVBoxLayout(answers), QButtonGroup(answers)
+        layout.setContentsMargins(0, 0, 0, 0)
+        self.choices = []
+        for number, text in enumerate(step.choices if step.question else (), 1):
+            choice = described(QRadioButton(), text, "Choose this answer")
+            choice.clicked.connect(partial(self._judge, step, number))
+            group.addButton(choice)
+            # A radio button's own text cannot wrap.
+            line = row(choice, _ChoiceText(text, choice))
+            line.setAlignment(choice, Qt.AlignmentFlag.AlignTop)
+            line.setStretch(1, 1)
+            layout.addLayout(line)
+            self.choices.append(choice)
+        self._content.replaceWidget(self._answers, answers)
+        self._answers.hide()
+        self._answers.deleteLater()
+        self._answers = answers
+        earlier: QWidget = self._area
+        for widget in (*self.choices, self.leave, self.back, self.next):
+            self.setTabOrder(earlier, widget)
+            earlier = widget
+
+    def _judge(self, step: Step, number: int, *_: object) -> None:
+        right = f"Right. {_reflowed(step.explanation)}"
+        self.feedback.show_text(right if number == step.answer else "Not quite. Look again.")
+        QTimer.singleShot(0, self, lambda: self._area.ensureWidgetVisible(self.feedback))
+
+
+class _ChoiceText(QLabel):
+    def __init__(self, text: str, choice: QRadioButton) -> None:
+        super().__init__(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.setText(text)
+        self._choice = choice
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._choice.click()
+
+
+def _reflowed(text: str) -> str:
+    """Only a blank line in the file starts a paragraph."""
+    return "\n\n".join(" ".join(part.split()) for part in re.split(r"\n\s*\n", text.strip()))
+
+
+def _actions(step: Step) -> str:
+    done = [f"{name}: {value}" for name, value in step.set.items()]
+    done += [f"pressed {step.press}"] * bool(step.press)
+    return f"Done for you: {'; '.join(done)}." if done else ""

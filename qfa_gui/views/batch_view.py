@@ -1,0 +1,125 @@
+"""The study's models and test on many series at once."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from PySide6.QtWidgets import QSizePolicy
+
+from qfa_gui.jobs import Replies
+from qfa_gui.views.blocks import Blocks
+from qfa_gui.views.view import View
+from qfa_gui.widgets.controls import button, check_box, commit_typing, scrolling_column
+from qfa_gui.widgets.flow import Flow
+from qfa_gui.workspace import Workspace
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.work import Progress
+from qfa_kernel.reporting.batch_content import batch_table, summary
+from qfa_kernel.reporting.content import Paragraph
+from qfa_kernel.series.importing import ImportOptions
+from qfa_kernel.study.batch import Batch, BatchEntry, BatchResult
+from qfa_kernel.study.batch_sources import column_entries, file_entries, with_settings
+
+_READING = "batch files"
+_READY = Paragraph(
+    "Every model in the Model panel's list will be tested on each of these series, with the "
+    "approach and runs set at the bottom left."
+)
+
+
+class BatchView(View):
+    name = "batch"
+    title = "Batch"
+    purpose = "The same models and test on many columns or files, in one table."
+    needs_data = False
+    shows = Batch
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(workspace)
+        self._shown: object = None
+        self.columns_button = button(
+            "Add every column", "Of the file that the Data panel shows", self._add_columns
+        )
+        self.files_button = button(
+            "Add files…", "The closing price, or the main column, of each", self._add_files
+        )
+        self.same_period = check_box(
+            "Only the current period", "Cut the series that you add to the Data panel's dates"
+        )
+        self.clear_button = button(
+            "Clear", "Empty the list", lambda: self.document.change(batch_entries=())
+        )
+        self.run_button = button(
+            "Run the batch", "A stopped batch goes on where it was", self._run, primary=True
+        )
+        self.summary, self.table = Blocks(workspace.exporter), workspace.exporter.table_view()
+        self.table.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+        self.table.set_sortable(True)
+        self.table.row_activated.connect(self._open_row)
+        adding = (self.columns_button, self.files_button, self.same_period)
+        self.controls.addLayout(Flow(*adding, self.clear_button, self.run_button))
+        self.body.addWidget(scrolling_column(self.summary, self.table))
+        self.document.replaced.connect(lambda: workspace.jobs.cancel(_READING))
+
+    def refresh(self) -> None:
+        study = self.document.study
+        batch, current = study.batch(), study.current_series if study.series else None
+        self.columns_button.setEnabled(current is not None)
+        self.same_period.setVisible(bool(current and (current.start or current.end)))
+        self.clear_button.setEnabled(bool(batch.entries))
+        self.run_button.setVisible(bool(batch.entries))
+        if not batch.entries:
+            self.show_notice(f"{self.purpose}\n\nAdd columns or files with the buttons above.")
+            return
+        result = self.document.session.result(batch)
+        unfinished = result is not None and not batch.is_answered_by(result)
+        self.offer_run(self.run_button, "Resume" if unfinished else "Run the batch", batch)
+        self.show_results()
+        if (batch, result) != self._shown:
+            self._shown = batch, result
+            self.summary.set_blocks(summary(batch, result) if result else [_READY])
+            self.table.set_table(batch_table(batch, result or BatchResult(batch.runs, ())))
+
+    def _add(self, entries: Sequence[BatchEntry]) -> None:
+        study = self.document.study
+        if self.same_period.isVisibleTo(self) and self.same_period.isChecked():
+            current = study.current_series
+            entries = with_settings(entries, start=current.start, end=current.end)
+        self.document.change(batch_entries=tuple(dict.fromkeys([*study.batch_entries, *entries])))
+
+    def _add_columns(self) -> None:
+        self._add(column_entries(self.document.study.current_series.dataset))
+
+    def _add_files(self) -> None:
+        paths, message = self.workspace.data_files.choose_several(), self.workspace.message
+
+        def done(entries: list[BatchEntry]) -> None:
+            message.clear()
+            self._add(entries)
+
+        def show(step: Progress) -> None:
+            message.show_text(f"Reading file {step.done + 1:,} of {step.total:,}…")
+
+        if paths:
+            self.workspace.jobs.start(
+                _READING,
+                lambda work: file_entries(paths, ImportOptions(), work),
+                Replies(done, message.show_error, show),
+            )
+
+    def _run(self) -> None:
+        commit_typing()
+        self.workspace.simulations.start([self.document.study.batch()])
+
+    def _open_row(self, number: int) -> None:
+        study = self.document.study
+        entry, model = study.batch().pairs[number]
+        try:
+            if entry.series is None:
+                raise QfaError(entry.problem)
+            entry.series.load()
+        except QfaError as error:
+            self.workspace.message.show_error(str(error))
+            return
+        study = study.with_series(entry.series, keep_current=True).with_model(model)
+        self.document.edit(replace(study, training_index=None))
+        self.workspace.view_requested.emit("qfa")

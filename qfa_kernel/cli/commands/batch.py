@@ -1,0 +1,61 @@
+"""Test the same models on many columns or files. Run it again to resume."""
+
+import argparse
+import glob
+from pathlib import Path
+
+from qfa_kernel.cli import arguments
+from qfa_kernel.cli.importing import add_import_arguments, import_options
+from qfa_kernel.cli.outputs import run_and_deliver
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.work import Work
+from qfa_kernel.series.importing import DATA_SUFFIXES
+from qfa_kernel.study.batch import Batch
+from qfa_kernel.study.batch_sources import file_entries, with_settings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files",
+        nargs="+",
+        metavar="FILE",
+        help="one file, for all its columns; or several files or folders, for a column of each",
+    )
+    parser.add_argument("--all-columns", action="store_true", help="also of several files")
+    add_import_arguments(parser)
+    arguments.add_series(parser)
+    arguments.add_model(parser, several=True)
+    arguments.add_test(parser)
+    arguments.add_spectrum(parser)
+    arguments.add_simulation(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    models = tuple(dict.fromkeys(arguments.model_from(args, f) for f in args.model or ["garch"]))
+    paths = list(dict.fromkeys(path for name in args.files for path in _expanded(name)))
+    if not paths:
+        raise QfaError(f"There are no data files in {', '.join(args.files)}.")
+    every_column = args.all_columns or (paths == [Path(args.files[0])] and not args.column)
+    entries = file_entries(paths, import_options(args), Work(), every_column=every_column)
+    if not any(entry.series for entry in entries):
+        raise QfaError(f"No file could be read. {entries[0].name}: {entries[0].problem}")
+    names = ("transform", "start", "end", "first_row", "last_row")
+    batch = Batch(
+        with_settings(entries, **{name: getattr(args, name) for name in names}),
+        models,
+        args.approach or "residual",
+        args.null,
+        args.runs,
+        args.seed,
+        arguments.spectrum_from(args),
+        not args.unnormalised_wl,
+    )
+    run_and_deliver(batch, args)
+
+
+def _expanded(name: str) -> list[Path]:
+    path = Path(name)
+    if path.is_dir():
+        return sorted(each for each in path.iterdir() if each.suffix.lower() in DATA_SUFFIXES)
+    # Windows' shells leave wildcards to the program.
+    return [path] if path.exists() else sorted(map(Path, glob.glob(name))) or [path]  # noqa: PTH207

@@ -1,0 +1,40 @@
+"""Slide a window along a series, to find where it departs from a reference period."""
+
+import argparse
+
+from qfa_kernel.cli import arguments
+from qfa_kernel.cli.console import note
+from qfa_kernel.cli.outputs import run_and_deliver
+from qfa_kernel.inference.level_text import levels_text
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.study.regime_scan import SCAN_SPECTRUM, RegimeScan, first_quarter
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    arguments.add_file(parser)
+    arguments.add_series(parser)
+    arguments.add_model(parser)
+    group = parser.add_argument_group("scan", "The reference is the first quarter unless given.")
+    for end in ("from", "to"):
+        group.add_argument(f"--reference-{end}", type=arguments.iso_date, metavar="YYYY-MM-DD")
+    for end in ("first", "last"):
+        group.add_argument(f"--reference-{end}-row", type=arguments.positive, metavar="N")
+    count = arguments.positive
+    group.add_argument(
+        "--window", type=count, metavar="N", help="observations (default: up to 500)"
+    )
+    group.add_argument("--step", type=count, metavar="N", help="default: a quarter of a window")
+    arguments.add_spectrum(parser, levels_text(SCAN_SPECTRUM.levels))
+    arguments.add_simulation(parser, RegimeScan.runs)
+
+
+def run(args: argparse.Namespace) -> None:
+    series = arguments.series_from(args)
+    dates = args.reference_from, args.reference_to
+    rows = args.reference_first_row, args.reference_last_row
+    reference = SeriesSpec(series.dataset, series.column, series.transform, *dates, *rows)
+    if not reference.period:
+        reference = first_quarter(series)
+        note([f"The reference is the first quarter: {reference.period}."])
+    settings = (args.window, args.step, args.runs, args.seed, arguments.spectrum_from(args))
+    run_and_deliver(RegimeScan(series, reference, arguments.model_from(args), *settings), args)

@@ -1,0 +1,93 @@
+"""Made-up series with a few dials, for learning what each kind of dependence looks like."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from qfa_kernel.arrays import FloatArray
+from qfa_kernel.models.process import Process
+from qfa_kernel.models.scenario import SINUSOID_HELP, HiddenSinusoid
+
+_BURN_IN = 1000
+
+
+@dataclass(frozen=True)
+class Dial:
+    name: str
+    help: str
+    limits: tuple[float, float]
+    start: float
+    step: float = 0.01
+
+
+@dataclass(frozen=True)
+class Generator:
+    name: str
+    look_for: str
+    dials: tuple[Dial, ...]
+    shape: Callable[..., FloatArray]  # from normal shocks and the dials' values
+
+    def generate(self, n: int, values: tuple[float, ...], sample: int) -> FloatArray:
+        """A sample keeps its shocks whatever the dials say, so the picture changes smoothly."""
+        shocks = np.random.default_rng(sample).standard_normal(_BURN_IN + n)
+        path = self.shape(shocks, *values)[_BURN_IN:]
+        return path / path.std()
+
+
+def _heavy_tailed(shocks: FloatArray, weight: float) -> FloatArray:
+    return np.sinh((1 + weight) * np.arcsinh(shocks))
+
+
+def _clustered(shocks: FloatArray, reaction: float, memory: float, skew: float = 0.0) -> FloatArray:
+    a, b = reaction / (1 + skew**2), memory - reaction
+    return Process(a=(a,), b=(b,), c=(skew,)).respond(shocks)
+
+
+def _with_sinusoid(shocks: FloatArray, *settings: float) -> FloatArray:
+    return HiddenSinusoid(*settings).mix_into(shocks, np.random.default_rng(0))
+
+
+_REACTION = Dial("Reaction", "How strongly a large move raises the volatility", (0, 0.3), 0.12)
+_PERSISTENCE = Dial("Persistence", "How long calm and stormy spells last", (0.3, 0.99), 0.98)
+
+GENERATORS = (
+    Generator(
+        "White noise",
+        "No frequency stands out at any level, however heavy the tails. The speckle is chance.",
+        (Dial("Heavy tails", "0 is the normal distribution", (0, 1), 0),),
+        _heavy_tailed,
+    ),
+    Generator(
+        "AR",
+        "Each value leans on the last. Every level shows the same slope across the frequencies.",
+        (Dial("Carry-over", "The share of the last value that is kept (phi)", (-0.9, 0.9), 0.5),),
+        lambda shocks, phi: Process(phi=(phi,)).respond(shocks),
+    ),
+    Generator(
+        "GARCH",
+        "Large moves cluster: both tails light up at low frequencies, while the middle stays flat.",
+        (_REACTION, _PERSISTENCE),
+        _clustered,
+    ),
+    Generator(
+        "GJR-GARCH",
+        "Falls stir the volatility more than rises do, so the two tails no longer look alike.",
+        (
+            _REACTION,
+            _PERSISTENCE,
+            Dial("Asymmetry", "At 1 only falls raise the volatility; at -1 only rises", (-1, 1), 1),
+        ),
+        _clustered,
+    ),
+    Generator(
+        "Hidden sinusoid",
+        "A cycle acts on the values near zero only. It shows as bright spots at the middle levels.",
+        (
+            Dial("Frequency", SINUSOID_HELP["frequency"], (0.02, 0.48), 0.25),
+            Dial("Weight", SINUSOID_HELP["weight"], (0, 1), 0.4),
+            Dial("Sharpness", SINUSOID_HELP["sharpness"], (1, 10), 4, 0.1),
+        ),
+        _with_sinusoid,
+    ),
+)

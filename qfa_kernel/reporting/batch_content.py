@@ -1,0 +1,126 @@
+"""A batch's table, with control of the false-discovery rate."""
+
+from itertools import zip_longest
+from typing import Any
+
+from qfa_kernel.execution.work import Work
+from qfa_kernel.inference.measures import MEASURES
+from qfa_kernel.inference.p_values import SIGNIFICANCE
+from qfa_kernel.reporting.content import Block, Cell, Column, Figure, Paragraph, Table
+from qfa_kernel.reporting.labels import MODEL_COLUMN, SERIES_COLUMN, measure_columns, spectrum_words
+from qfa_kernel.reporting.p_value_content import NULL_WORDS
+from qfa_kernel.series.selection import TRANSFORMS
+from qfa_kernel.study.batch import Batch, BatchEntry, BatchResult, BatchRow
+from qfa_kernel.study.session import Session
+
+_COLUMNS = (
+    SERIES_COLUMN,
+    Column("Values", "How the column was transformed, and its range."),
+    MODEL_COLUMN,
+    Column("n", "The number of observations.", "d"),
+    Column("q", "The overall p-value, corrected for the number of rows. Starred: rejected.", ".3f"),
+    Column("Overall p", "One p-value for all measures and bands of this row alone.", ".3f"),
+    *measure_columns("An uncorrected p-value over all quantiles."),
+    Column("Misfit in", "For a rejected row, the bands of quantiles with a small p-value."),
+    Column("Remark", "Why the series could not be tested, or what to beware of."),
+)
+# An overall p-value is about this many times the least single p-value, 1 / (runs + 1).
+_EFFECTIVE_CELLS = 8
+
+
+def heading(batch: Batch) -> str:
+    return f"{batch.title}, {batch.approach} approach"
+
+
+def figures(batch: Batch, session: Session, work: Work) -> tuple[Figure, ...]:
+    return ()
+
+
+def results(batch: Batch, result: BatchResult) -> tuple[Block, ...]:
+    return (*summary(batch, result), batch_table(batch, result))
+
+
+def batch_table(batch: Batch, result: BatchResult) -> Table:
+    """A row for each series and model, tested yet or not."""
+    complete = batch.is_answered_by(result)
+    rows = []
+    for (entry, model), row, q in zip_longest(batch.pairs, result.rows, result.q_values):
+        row = row or BatchRow(remark=entry.problem)
+        # Each row's correction depends on all the others.
+        rejected = complete and q is not None and q <= SIGNIFICANCE
+        rows.append(
+            (
+                *map(Cell, (entry.name, _values_words(entry), model.label)),
+                Cell(row.n),
+                Cell(q if complete else None, rejected),
+                Cell(row.overall_p),
+                *map(Cell, row.p_values or (None,) * len(MEASURES)),
+                Cell(", ".join(row.failing_bands) if rejected else ""),
+                Cell(row.remark),
+            )
+        )
+    notes = (
+        "* Rejected at a false-discovery rate of 5 % (Benjamini and Hochberg): on average, at most "
+        "one starred row in 20 is a false alarm.",
+        f"The {batch.approach} approach; {batch.runs:,} runs of "
+        f"{NULL_WORDS[batch.approach, batch.null]}, seed {batch.seed}; "
+        f"{spectrum_words(batch.spectrum)}.",
+    )
+    return Table(batch.title, _COLUMNS, tuple(rows), notes)
+
+
+def summary(batch: Batch, result: BatchResult) -> tuple[Paragraph, ...]:
+    if not batch.is_answered_by(result):
+        progress = f"{len(result.rows):,} of {len(batch.pairs):,} tests are done."
+        return (Paragraph(f"{progress} The q-values appear once all are.", strong=True),)
+    q_values = [q for q in result.q_values if q is not None]
+    rejected, failed = sum(q <= SIGNIFICANCE for q in q_values), len(result.rows) - len(q_values)
+    remarks = ["A row without a star is not proof that its model is right."]
+    if failed:
+        remarks.append(f"{failed:,} could not be tested: see the remarks.")
+    needed = round(_EFFECTIVE_CELLS * len(q_values) / SIGNIFICANCE / (rejected + 1), -2)
+    at_floor = any(
+        q is not None and q > SIGNIFICANCE and min(row.p_values) * (batch.runs + 1) < 1.5
+        for row, q in zip(result.rows, result.q_values, strict=True)
+    )
+    if at_floor and needed > batch.runs:
+        remarks.append(
+            "Some rows beat every run and still have no star: it takes about "
+            f"{needed:,.0f} runs to decide them."
+        )
+    headline = f"{rejected:,} of {len(q_values):,} tests reject their model"
+    return (
+        Paragraph(f"{headline}, at a false-discovery rate of 5 %.", strong=True),
+        Paragraph(" ".join(remarks)),
+    )
+
+
+def method(batch: Batch) -> str:
+    return (
+        f"In the batch, each model was tested on each series by the {batch.approach} approach, and "
+        "the overall p-values were adjusted by the method of Benjamini and Hochberg."
+    )
+
+
+def as_json(batch: Batch, result: BatchResult) -> dict[str, Any]:
+    rows = [
+        {
+            "series": entry.name,
+            "model": model.label,
+            "n": row.n,
+            "overall_p": row.overall_p,
+            "q": q,
+            "rejected": q is not None and q <= SIGNIFICANCE,
+            "p_values": dict(zip(MEASURES, row.p_values, strict=False)) or None,
+            "remark": row.remark,
+        }
+        for (entry, model), row, q in zip(batch.pairs, result.rows, result.q_values, strict=True)
+    ]
+    return {"runs": batch.runs, "seed": batch.seed, "rows": rows}
+
+
+def _values_words(entry: BatchEntry) -> str:
+    if entry.series is None:
+        return ""
+    transform = TRANSFORMS[entry.series.transform].replace("None", "As it is")
+    return ", ".join(filter(None, (transform, entry.series.period)))

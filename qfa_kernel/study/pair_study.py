@@ -1,0 +1,116 @@
+"""How two series move together, with a simulated threshold for no dependence."""
+
+from dataclasses import dataclass, field
+from typing import Self
+
+import numpy as np
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.work import Progress, Work
+from qfa_kernel.inference.regions import LOWER, UPPER
+from qfa_kernel.inference.simulation import check_runs_and_seed
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.spectra.coherence import coherence, coherence_contrast, coherence_thresholds
+from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.spectra.periodogram import QuantilePeriodogram
+from qfa_kernel.spectra.smoothing import check_bandwidth
+from qfa_kernel.study.alignment import aligned
+from qfa_kernel.study.analysis import LEAST_RUNS, Analysis
+from qfa_kernel.study.session import Session
+
+_SECONDS_PER_CELL = 6e-8  # of one run, for each observation and level
+
+
+@dataclass(frozen=True)
+class PairResult:
+    runs: int
+    n: int
+    # Unrelated series pass the first in one cell in 20, and the second in one image in 20.
+    pointwise_threshold: float
+    simultaneous_threshold: float
+    # For each level, NaN where ties leave no spectrum. Coherence is the mean over frequencies.
+    mean_coherence: tuple[float, ...]
+    peak_coherence: tuple[float, ...]
+    correlation: tuple[float, ...]
+    # Mean coherence in the lower band less that in the upper, and its 95 % margin of error.
+    contrast: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class PairSettings:
+    partner: SeriesSpec | None = None
+    max_lag: int = 12
+    level_bandwidth: float = 0.0
+
+
+@dataclass(frozen=True)
+class PairStudy(Analysis[PairResult]):
+    kind = "pair"
+    result_type = PairResult
+
+    first: SeriesSpec
+    second: SeriesSpec
+    max_lag: int = 12
+    level_bandwidth: float = 0.0
+    runs: int = 499
+    seed: int = 1
+    spectrum: SpectrumOptions = field(default_factory=SpectrumOptions)
+
+    def __post_init__(self) -> None:
+        check_runs_and_seed(self.runs, self.seed)
+        check_bandwidth(self.level_bandwidth)
+        self.check_reaches_significance()
+        if (self.first.dataset, self.first.column) == (self.second.dataset, self.second.column):
+            raise QfaError("The two series are one column. Choose a different column or file.")
+
+    @property
+    def title(self) -> str:
+        return "Threshold for no dependence"
+
+    @property
+    def identity(self) -> Self:
+        return self.with_runs(LEAST_RUNS)
+
+    @property
+    def series_used(self) -> tuple[SeriesSpec, ...]:
+        return (self.first,)
+
+    @property
+    def series_read(self) -> tuple[SeriesSpec, ...]:
+        return self.first, self.second
+
+    def core_seconds(self, session: Session) -> float:
+        start, stop = self.first.bounds()
+        cells = (stop - start) * len(self.spectrum.levels)
+        return self.runs * cells * _SECONDS_PER_CELL
+
+    def periodograms(
+        self, session: Session, work: Work
+    ) -> tuple[QuantilePeriodogram, QuantilePeriodogram]:
+        first, second = aligned(self.first, self.second)
+        return (
+            session.transform(first, self.spectrum, work),
+            session.transform(second, self.spectrum, work),
+        )
+
+    def compute(self, session: Session, work: Work) -> PairResult:
+        u, v = self.periodograms(session, work)
+        window = self.max_lag, self.level_bandwidth
+
+        def report(run: int) -> None:
+            work.check()
+            work.progress(Progress(run, self.runs))
+
+        found = coherence(u, v, *window)
+        limits = coherence_thresholds(u, v, *window, runs=self.runs, seed=self.seed, on_run=report)
+        usable = ~(u.empty_levels | v.empty_levels)
+        lower, upper = (band.level_mask(u.levels) & usable for band in (LOWER, UPPER))
+        mean, peak, correlation = (
+            tuple(np.where(usable, values, np.nan).tolist())
+            for values in (found.values.mean(axis=0), found.values.max(axis=0), found.correlation)
+        )
+        comparable = lower.any() and upper.any()
+        contrast = coherence_contrast(u, v, (lower, upper), *window) if comparable else None
+        return PairResult(
+            self.runs, u.n, limits.pointwise, limits.simultaneous, mean, peak, correlation, contrast
+        )

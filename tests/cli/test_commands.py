@@ -1,0 +1,176 @@
+import json
+import subprocess
+import sys
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+
+from qfa_kernel.cli import console
+from qfa_kernel.cli.commands import fit
+from qfa_kernel.cli.main import main
+from qfa_kernel.execution.work import Work
+from qfa_kernel.locations import data_dir, resource_path
+from qfa_kernel.study.study_file import open_study
+from tests.samples import write_prices
+
+SP500 = resource_path("examples", "sp500.csv")
+QUICK = ("--runs", 20, "--levels", "0.1,0.5,0.9")
+
+
+@pytest.fixture
+def qfa(capsys, monkeypatch, pool):
+    monkeypatch.setattr(console, "open_work", lambda *place: nullcontext(Work(pool, 2)))
+
+    def run(*arguments, status=0):
+        try:
+            assert main([str(each) for each in arguments]) == status
+        except SystemExit as refusal:
+            assert refusal.code == status
+        out, err = capsys.readouterr()
+        assert "Traceback" not in err
+        assert not (status and out)
+        return err if status else json.loads(out) if "--json" in arguments else out
+
+    return run
+
+
+@pytest.fixture
+def prices(tmp_path):
+    return write_prices(tmp_path / "цены за год.csv", 300, ("Close", "Other close"))
+
+
+def test_inspect(qfa):
+    found = qfa("inspect", SP500, "--json")
+    assert (found["column"], found["dates"][0], found["values"][0]) == (
+        "Close",
+        "1990-01-02",
+        359.69,
+    )
+    assert "8,313" in qfa("inspect", SP500)
+
+
+def test_fit_gives_the_papers_table_2(qfa):
+    period = ("--transform", "log-return", "--from", "2008-01-01", "--to", "2012-12-31")
+    found = qfa("fit", SP500, *period, "--model", "gjr", "--json")
+    paper = {"mu": 1.77e-4, "a0": 2.65e-6, "a1": 0.0433, "b1": 0.897, "c1": 1}
+    assert found["n"] == 1259
+    assert found["parameters"] == pytest.approx(paper, rel=0.01)
+    assert {"loglikelihood", "ljung_box_p", "arch_lm_p"} <= found.keys()
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--approach residual",
+        "--approach direct --null refit --kind 1",
+        "--model white-noise --null permutation --unnormalised-wl --end-frequencies",
+        "--model aparch --dist skewt --ar 1 --fix r=1 --null resampled --noncrossing",
+        "--from 2020-06-01 --train-to 2020-05-31",
+    ],
+)
+def test_test_gives_sixteen_p_values(qfa, prices, flags):
+    found = qfa("test", prices, *flags.split(), *QUICK, "--json")
+    assert list(found["p_values"]) == ["all", "lower", "middle", "upper"]
+    for band in found["p_values"].values():
+        assert list(band) == ["ks_max", "wl_max", "ks_mean", "wl_mean"]
+        assert all(round(21 * p, 6) in range(1, 22) for p in band.values())
+    assert ("training_p_values" in found) == ("train" in flags)
+
+
+def test_a_saved_test_runs_again_alike_and_with_more_runs(qfa, prices, tmp_path):
+    study, report = tmp_path / "study.qfa", tmp_path / "report.html"
+    training = write_prices(tmp_path / "training.csv", seed=1)
+    flags = ("--train-file", training, "--region", "0.1:0.5,0:0.2")
+    first = qfa("test", prices, *flags, *QUICK, "--save", study, "--json")
+    prices.unlink()
+    assert qfa("run", study, "--json")["analyses"][-1]["p_values"] == first["p_values"]
+    assert "30 runs" in qfa("run", study, "--runs", 30, "--report", report, "--save", study)
+    assert "30 runs" in report.read_text(encoding="utf-8")
+    assert {analysis.runs for analysis in open_study(study)[0].analyses} == {30}
+
+
+def test_run_an_example(qfa):
+    residual, direct = qfa("run", "--example", "sunspots", "--runs", 19, "--json")["analyses"]
+    assert residual["p_values"]["all"]["ks_max"] == direct["p_values"]["all"]["ks_max"] == 1 / 20
+
+
+def test_power_rises_with_the_departure_from_the_null(qfa):
+    def power(phi):
+        setting = ("--alternative", "ar", "--alternative-set", f"phi1={phi}", "--length", 100)
+        return qfa("power", *setting, *QUICK, "--runs", 100, "--json")["power"]["all"]["ks_mean"]
+
+    assert power(0) < 0.15
+    assert power(0.7) > 0.9
+
+
+def test_smooth_finds_the_sunspot_cycle(qfa):
+    sunspots = resource_path("examples", "sunspots.csv")
+    found = qfa("smooth", sunspots, "--method", "autoregressive", "--levels", "0.5", "--json")
+    assert 10 < 1 / found["frequencies"][np.argmax(found["values"])] < 12
+
+
+def test_coherence_of_two_indices(qfa):
+    pair = (
+        resource_path("examples", "two-indices.csv"),
+        "--column",
+        "NASDAQ",
+        "--from",
+        "2017-01-01",
+    )
+    found = qfa(
+        "coherence", *pair, "--with-file", SP500, "--with-column", "Close", *QUICK, "--json"
+    )
+    assert found["n"] == 502
+    assert all(
+        b["mean_coherence"] > found["simultaneous_threshold"] for b in found["bands"].values()
+    )
+
+
+def test_scan(qfa, prices):
+    found = qfa("scan", prices, "--model", "white-noise", "--window", 200, *QUICK, "--json")
+    assert found["windows"][-1] == ["2020-04-10", "2020-10-26"]
+    assert np.shape(found["evidence"]) == (2, 3)
+
+
+def test_batch_of_columns_and_of_a_folder(qfa, prices):
+    rows = qfa("batch", prices, "--model", "garch", "--model", "gjr", *QUICK, "--json")["rows"]
+    assert [row["series"] for row in rows] == ["Close", "Close", "Other close", "Other close"]
+    (prices.parent / "empty.csv").touch()
+    assert "1 could not be tested" in qfa("batch", prices.parent, *QUICK)
+
+
+@pytest.mark.parametrize(
+    ("flags", "words"),
+    [
+        ("fit --column Nope", "Close"),
+        ("fit --from 2030-01-01", "no observations"),
+        ("fit --from 01/02/2020", "2008-01-31"),
+        ("fit --fix z=1", "no parameter"),
+        ("test --runs 0", "between 2 and"),
+        ("test --seed -1", "0 or more"),
+        ("test --levels 5,50", "between 0 and 1"),
+        ("test --approach residual --train-to 2020-05-01", "direct approach"),
+        ("test --approach direct --null permutation", "only test white noise"),
+        ("test --report report.txt", ".html"),
+        ("smooth --lags 5000", "whole number from 1"),
+        ("coherence", "--with-column"),
+        ("coherence --with-column Close", "different"),
+        ("scan --window 5000", "shorter than the series"),
+        ("run", "not a QFA Workbench study"),
+    ],
+)
+def test_bad_input_exits_2_with_the_remedy(qfa, prices, flags, words):
+    command, *rest = flags.split()
+    assert words in qfa(command, prices, *rest, status=2)
+
+
+def test_an_unexpected_error_goes_to_the_log(qfa, prices, monkeypatch):
+    monkeypatch.setattr(fit, "fit_model", lambda *arguments: 1 / 0)
+    assert "errors.log" in qfa("fit", prices, status=1)
+    assert "ZeroDivisionError" in (data_dir() / "errors.log").read_text(encoding="utf-8")
+
+
+def test_selftest_as_a_program_of_its_own(tmp_path):
+    command = [sys.executable, "-m", "qfa_kernel.cli", "selftest", "--json"]
+    assert json.loads(subprocess.check_output(command, cwd=tmp_path))["ok"] is True

@@ -1,0 +1,81 @@
+import csv
+import re
+import subprocess
+import sys
+
+import docx
+import numpy as np
+import openpyxl
+import pypdf
+import pytest
+
+from qfa_kernel.execution.work import Work
+from qfa_kernel.reporting.content import Figure, Table
+from qfa_kernel.reporting.presenters import results_text
+from qfa_kernel.reporting.publishing import export_everything
+from qfa_kernel.reporting.report import build_report
+from qfa_kernel.reporting.script import save_script
+from qfa_kernel.study.focus import study_of
+from qfa_kernel.version import __version__
+
+
+@pytest.fixture(scope="module")
+def exported(whole, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("exports") / "всё сразу"
+    export_everything(study_of(whole[0].analyses[0]), whole[1], folder, Work())
+    return folder
+
+
+def test_a_report_has_every_analysis_and_every_heading_is_explained(whole):
+    sections = build_report(*whole, Work()).sections
+    assert len(sections) == len(whole[0].analyses) + 5
+    blocks = [block for section in sections for block in section.blocks]
+    assert all(c.help for block in blocks if isinstance(block, Table) for c in block.columns)
+    assert all(block.caption for block in blocks if isinstance(block, Figure))
+
+
+def test_the_three_reports_say_what_a_reader_needs(whole, exported):
+    html = (exported / "report.html").read_text(encoding="utf-8")
+    word = docx.Document(exported / "report.docx")
+    in_word = [p.text for p in word.paragraphs] + [c.text for t in word.tables for c in t._cells]
+    in_pdf = [page.extract_text() for page in pypdf.PdfReader(exported / "report.pdf").pages]
+    p = whole[1].result(whole[0].analyses[0]).p_values["upper"]["wl_mean"]
+    for text in (html, " ".join(in_word), " ".join(" ".join(in_pdf).split())):
+        for needed in (f"{p:.3f}", "seed 3", __version__, "Li, T.-H.", "overall p", "=1+1", "Цены"):
+            assert needed in text
+    assert not re.search(r"(src|href)=.(?!data:|#)", html)
+
+
+def test_a_name_like_a_formula_stays_text_in_every_table(exported):
+    books = [openpyxl.load_workbook(path).active for path in exported.glob("*.xlsx")]
+    cells = [cell for sheet in books for row in sheet.iter_rows() for cell in row]
+    assert any("=1+1" in str(cell.value) for cell in cells)
+    assert all(cell.data_type != "f" for cell in cells)
+    for path in exported.glob("*.csv"):
+        with path.open(encoding="utf-8-sig", newline="") as stream:
+            assert not any(field.startswith("=") for row in csv.reader(stream) for field in row)
+
+
+def test_the_periodograms_arrays_are_exported_in_full(whole, exported):
+    study, session = whole
+    periodogram = session.periodogram(study.series[0], study.spectrum, Work())
+    [path] = exported.glob("periodogram-01*-cumulative.csv")
+    table = np.loadtxt(path, delimiter=",", skiprows=1, encoding="utf-8-sig")
+    assert np.array_equal(table[:, 0], periodogram.frequencies)
+    assert np.array_equal(table[:, -9:], periodogram.cumulative)
+
+
+def test_the_exported_script_reproduces_the_numbers(whole, tmp_path, monkeypatch):
+    def numbers(text):
+        return re.findall(r"\d\.\d{3}\b", text)
+
+    study, session = whole
+    script = tmp_path / "my study.py"
+    save_script(study, session, script)
+    monkeypatch.setenv("PYTHONUTF8", "1")
+    printed = subprocess.check_output([sys.executable, script], encoding="utf-8")
+    assert repr(session.fits[study.series[0], study.models[0]].parameters) in printed
+    for analysis in study.analyses:
+        expected = numbers(results_text(analysis, session))
+        assert expected
+        assert " ".join(expected) in " ".join(numbers(printed))

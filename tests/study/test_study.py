@@ -1,0 +1,52 @@
+from dataclasses import replace
+
+import pytest
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.models.spec import ModelSpec
+from qfa_kernel.study.examples import example, examples
+from qfa_kernel.study.focus import focused_on, study_of
+from qfa_kernel.study.study import Study
+from tests.samples import garch_series
+
+
+def test_a_series_is_replaced_until_it_has_been_tested():
+    first, second, third = (garch_series(seed=seed) for seed in range(3))
+    study = Study((first,)).with_series(second)
+    assert study.series == (second,)
+    study = study.with_analyses([study.test()]).with_series(third)
+    assert (study.series, study.current_series) == ((second, third), third)
+
+
+def test_removing_a_model_takes_its_tests_out_of_the_study():
+    study = Study((garch_series(),), (ModelSpec(), ModelSpec("gjr")))
+    study = study.with_analyses(study.all_tests("residual")).without_current_model()
+    assert [test.model.family for test in study.analyses] == ["gjr"]
+
+
+def test_a_discriminant_test_brings_the_test_on_the_training_series():
+    study = Study((garch_series(), garch_series(seed=1)), approach="direct", training_index=1)
+    own, discriminant = study.with_analyses([study.test()]).analyses
+    assert own.series == discriminant.trained_on == study.series[1]
+    assert own.trained_on is None
+
+
+def test_every_analysis_leads_back_to_its_settings(whole):
+    study = replace(whole[0], seed=99, batch_entries=())
+    for analysis in study.analyses:
+        for each in (focused_on(study, analysis), study_of(analysis)):
+            described = [each.power_study(), each.batch()]
+            described += [each.test(), each.pair_study(), each.regime_scan()] if each.series else []
+            assert analysis.identity in [found.identity for found in described if found]
+
+
+@pytest.mark.parametrize("each", examples(), ids=lambda each: each.name)
+def test_every_example_loads(each):
+    assert all(len(series.load().values) > 300 for series in each.study().series)
+
+
+def test_the_papers_periods_have_its_lengths():
+    lengths = [len(series.load().values) for series in example("sp500-paper").study().series]
+    assert lengths == [1265, 1256, 1259]
+    with pytest.raises(QfaError, match="sp500-paper"):
+        example("sp600")

@@ -1,0 +1,112 @@
+import io
+import json
+import zipfile
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from qfa_kernel.errors import QfaError
+from qfa_kernel.series.dataset import Dataset
+from qfa_kernel.series.selection import SeriesSpec
+from qfa_kernel.study import study_file
+from qfa_kernel.study.codec import KINDS
+from qfa_kernel.study.session import Session
+from qfa_kernel.study.study import Study
+from qfa_kernel.study.study_file import FORMAT_VERSION, open_study, save_study
+from tests.study.whole_study import findings
+
+
+@pytest.fixture
+def saved(whole, tmp_path):
+    path = tmp_path / "мой анализ 1.qfa"
+    save_study(*whole, path)
+    return path
+
+
+def rewrite(path, name, change):
+    with zipfile.ZipFile(path) as archive:
+        members = {member: archive.read(member) for member in archive.namelist()}
+    members[name] = change(members[name])
+    with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+        for member, content in members.items():
+            archive.writestr(member, content)
+
+
+def with_keys(**keys):
+    return lambda text: json.dumps(json.loads(text) | keys)
+
+
+def test_a_study_reopens_whole_with_nothing_to_compute(whole, saved):
+    study, session = open_study(saved)
+    assert study == whole[0]
+    assert {type(analysis) for analysis in study.analyses} == set(KINDS.values())
+    assert all(map(session.has_answered, study.analyses))
+    assert findings(study, session) == findings(*whole)
+    assert all(session.fits[key].parameters == fit.parameters for key, fit in whole[1].fits.items())
+
+
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_every_format_version_still_opens(data_folder, version):
+    path = data_folder / "studies" / f"format-{version}.qfa"
+    study, session = open_study(path)
+    recorded = json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    for now, then in zip(findings(study, session), recorded, strict=True):
+        assert {key: now[key] for key in then} == then
+    assert study.series[0].dataset.name == "Цены 2020"
+    assert (study.seed, study.smoothing.lags, len(session.fits)) == (3, 2, 2)
+
+
+def test_an_older_format_goes_through_its_migrations(saved, monkeypatch):
+    def reseed(document):
+        return document | {"study": document["study"] | {"seed": 77}}
+
+    monkeypatch.setattr(study_file, "FORMAT_VERSION", FORMAT_VERSION + 1)
+    monkeypatch.setitem(study_file.MIGRATIONS, FORMAT_VERSION, reseed)
+    assert open_study(saved)[0].seed == 77
+
+
+def test_a_newer_format_names_the_version_to_install(saved):
+    rewrite(saved, "study.json", with_keys(version=FORMAT_VERSION + 1, saved_by="9.1"))
+    with pytest.raises(QfaError, match=r"newer QFA Workbench \(9\.1\)"):
+        open_study(saved)
+
+
+def test_damage_anywhere_is_a_message_or_harmless(whole, saved):
+    sound, rng, refused = saved.read_bytes(), np.random.default_rng(0), 0
+    for position in rng.integers(len(sound), size=20):
+        flipped = sound[:position] + bytes([sound[position] ^ 0x55]) + sound[position + 1 :]
+        for content in (flipped, sound[:position]):
+            saved.write_bytes(content)
+            try:
+                assert findings(*open_study(saved)) == findings(*whole)
+            except QfaError:
+                refused += 1
+    assert refused >= 30
+
+
+def test_a_pickle_in_a_study_is_never_loaded(saved):
+    pickled = io.BytesIO()
+    np.save(pickled, np.array([{"a": 1}], object), allow_pickle=True)
+    rewrite(saved, "arrays/0.npy", lambda _: pickled.getvalue())
+    with pytest.raises(QfaError, match="damaged") as refusal:
+        open_study(saved)
+    assert "allow_pickle" in str(refusal.value.__cause__)
+
+
+def test_a_study_that_unpacks_too_large_is_refused(saved, monkeypatch):
+    monkeypatch.setattr(study_file, "MOST_UNPACKED_BYTES", 10**6)
+    rewrite(saved, "arrays/0.npy", lambda _: bytes(2 * 10**6))
+    with pytest.raises(QfaError, match="unpacks to more"):
+        open_study(saved)
+
+
+def test_a_large_table_is_saved_with_only_the_columns_in_use(tmp_path):
+    values = np.random.default_rng(0).normal(size=(3000, 200))
+    table = Dataset("wide", tuple(f"c{n}" for n in range(200)), values)
+    study = Study((SeriesSpec(table, "c5"),))
+    study = replace(study, pairing=replace(study.pairing, partner=SeriesSpec(table, "c9")))
+    save_study(study, Session(), tmp_path / "wide.qfa")
+    kept = open_study(tmp_path / "wide.qfa")[0].current_series.dataset
+    assert kept.columns == ("c5", "c9")
+    assert np.array_equal(kept.values, values[:, [5, 9]])
