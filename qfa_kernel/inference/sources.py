@@ -13,6 +13,10 @@ from qfa_kernel.models.process import Innovations, Process
 from qfa_kernel.models.spec import ModelSpec
 
 _MOST_REFITS = 20
+_TIE_GAP = 1e-9  # in standard deviations
+# A path picks its shocks from a pool with replacement. In a pool this large few are picked twice.
+_POOLED_SHOCKS_PER_VALUE = 100
+_LARGEST_POOL = 2_000_000
 
 
 class Draw(NamedTuple):
@@ -48,7 +52,10 @@ class Shuffled:
         return len(self.values)
 
     def draw(self, rng: np.random.Generator) -> Draw:
-        return Draw(rng.choice(np.array(self.values), self.n, replace=self.with_replacement))
+        values = np.array(self.values)
+        if self.with_replacement:
+            return Draw(_resample(values, self.n, rng))
+        return Draw(rng.choice(values, self.n, replace=False))
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,8 @@ class ModelPaths:
     shocks: tuple[float, ...] = ()  # resampled in place of the model's innovations
 
     def draw(self, rng: np.random.Generator) -> Draw:
-        shocks = np.array(self.shocks) if self.shocks else None
+        pool = min(_POOLED_SHOCKS_PER_VALUE * self.n, _LARGEST_POOL)
+        shocks = _resample(np.array(self.shocks), pool, rng) if self.shocks else None
         return Draw(self.process.simulate(self.n, rng, shocks) / self.scale)
 
 
@@ -128,3 +136,18 @@ class PathsOfRefits:
             "The refitted models were explosive, so they could not be simulated. "
             "Train on a longer series, or simulate from the fitted model instead."
         )
+
+
+def _resample(values: FloatArray, size: int, rng: np.random.Generator) -> FloatArray:
+    """A smoothed bootstrap that keeps the mean, the variance and the ties of `values`.
+
+    Plain resampling makes ties of its own. They raise WL by one or two standard deviations in
+    every run, so that WL could hardly reject.
+    """
+    ordered, mean, sd = np.sort(values), values.mean(), values.std()
+    apart = np.diff(ordered, prepend=-np.inf, append=np.inf) > _TIE_GAP * sd
+    spread = min(sd, np.ptp(np.quantile(values, [0.25, 0.75])) / 1.34) or sd
+    blur = 0.9 * spread * len(values) ** -0.2 * (apart[:-1] & apart[1:])  # Silverman's rule
+    picked = rng.integers(len(values), size=size)
+    drawn = ordered[picked] - mean + blur[picked] * rng.standard_normal(size)
+    return mean + drawn * sd / np.sqrt(sd**2 + np.mean(blur**2))

@@ -37,6 +37,14 @@ def streams(seed, runs, stream=0):
     return [np.random.default_rng(np.random.SeedSequence(seed, spawn_key=key)) for key in keys]
 
 
+def resampled(values, size, rng):
+    """For values without ties: picked, blurred by Silverman's bandwidth and shrunk back."""
+    sd, (lower, upper) = np.std(values), np.percentile(values, [25, 75])
+    width = 0.9 * min(sd, (upper - lower) / 1.34) / len(values) ** 0.2
+    blurred = rng.choice(sorted(values), size) + rng.normal(0, width, size)
+    return values.mean() + (blurred - values.mean()) * sd / math.hypot(sd, width)
+
+
 def periodogram(x, options):
     return quantile_periodogram(
         x, options.levels, options.kind, end_frequencies=options.end_frequencies

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.stats import zscore
 
 from qfa_kernel.errors import QfaError
 from qfa_kernel.inference.regions import ALL, Region
@@ -49,12 +50,12 @@ def data_and_runs(test):
 
     draw = {
         ("residual", "parametric"): lambda rng: fit.process.innovations.draw(rng, len(residuals)),
-        ("residual", "resampled"): lambda rng: rng.choice(residuals, len(residuals)),
+        ("residual", "resampled"): lambda rng: oracle.resampled(residuals, len(residuals), rng),
         ("residual", "permutation"): lambda rng: rng.choice(residuals, len(residuals), False),
         ("residual", "refit"): lambda rng: refitted(rng)[1],
         ("direct", "parametric"): lambda rng: fit.process.simulate(len(x), rng),
         ("direct", "resampled"): lambda rng: fit.process.simulate(
-            len(x), rng, (residuals - residuals.mean()) / residuals.std()
+            len(x), rng, oracle.resampled(zscore(residuals), 100 * len(x), rng)
         ),
         ("direct", "permutation"): lambda rng: rng.choice(x, len(x), False),
         ("direct", "refit"): lambda rng: Process.from_parameters(

@@ -92,13 +92,21 @@ def test_cached_white_noise_serves_only_the_simulation_that_made_it(monkeypatch)
     np.testing.assert_array_equal(runs_of(noise, 5), first)
 
 
-def test_a_permutation_keeps_every_value_and_resampling_does_not():
+def test_a_permutation_keeps_every_value():
     values, rng = tuple(np.arange(40.0)), np.random.default_rng(1)
     permuted = sources.Shuffled(values, with_replacement=False).draw(rng).values
-    resampled = sources.Shuffled(values, with_replacement=True).draw(rng).values
     assert tuple(sorted(permuted)) == values != tuple(permuted)
-    assert len(resampled) == 40
-    assert set(resampled) < set(values)
+
+
+def test_resampling_keeps_the_moments_and_the_ties_of_the_data_and_adds_no_ties():
+    rng = np.random.default_rng(1)
+    values = np.concatenate([rng.uniform(1, 5, 80), 2 + 1e-14 * rng.normal(size=20)])
+    source = sources.Shuffled(tuple(values), with_replacement=True)
+    drawn = np.concatenate([source.draw(rng).values for _ in range(400)])
+    assert (drawn.mean(), drawn.std()) == pytest.approx((values.mean(), values.std()), rel=0.01)
+    *others, commonest = np.sort(np.unique(drawn.round(11), return_counts=True)[1])
+    assert commonest / len(drawn) == pytest.approx(0.2, abs=0.01)
+    assert max(others) == 1
 
 
 def test_an_explosive_refit_is_drawn_again():
