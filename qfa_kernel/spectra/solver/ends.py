@@ -7,12 +7,12 @@ from qfa_kernel.spectra.solver.problem import quantile_ranks
 
 
 def solve_end(x: FloatArray, k: int, levels: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """Loss saved (m,) and coefficients (m, 3). These fits never cross."""
+    """Loss saved (1, m) and coefficients (1, m, 3). These fits never cross."""
     overall = np.sort(x)[quantile_ranks(len(x), levels)]
     saved, fits = np.zeros(len(levels)), np.zeros((len(levels), 3))
     fits[:, 0] = overall
     if k == 0:
-        return saved, fits
+        return saved[None], fits[None]
     # The fit is λ + A at even t and λ - A at odd t, so each half gets its own quantile.
     halves = np.sort(x[1::2]), np.sort(x[::2])
     even, odd = (half[quantile_ranks(len(half), levels)] for half in halves)
@@ -23,7 +23,7 @@ def solve_end(x: FloatArray, k: int, levels: FloatArray) -> tuple[FloatArray, Fl
     saved[flat] = 0
     fits[~flat, 0] = (even + odd)[~flat] / 2
     fits[~flat, 1] = (even - odd)[~flat] / 2
-    return saved, fits
+    return saved[None], fits[None]
 
 
 def _loss_saved(values: FloatArray, level: float, old: float, new: float) -> float:

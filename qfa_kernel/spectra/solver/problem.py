@@ -1,4 +1,4 @@
-"""A series made ready for the solver: scaled, sorted and with its ties broken."""
+"""What the regressions of one series share, prepared once with numpy."""
 
 from typing import NamedTuple
 
@@ -9,65 +9,117 @@ from qfa_kernel.arrays import FloatArray
 
 IntArray = NDArray[np.int64]
 
-_NEGLIGIBLE_ORDINATE = 1e-9
+BLOCK = 8
+"""Windows of the sorted values begin and end at multiples of this."""
+
+_OUT_OF_REACH = 1e100
+
+
+class Levels(NamedTuple):
+    """One entry per quantile level. A tie is a run of equal sorted values, perhaps of one."""
+
+    counts: FloatArray
+    """n·level: how many points lie below the fit."""
+    ranks: IntArray
+    """The point that is the plain quantile."""
+    last_in_tie: IntArray
+    """The last level whose quantile is in the same tie."""
+    borders: IntArray
+    """The first point of the tie that begins nearest to the level."""
+    tie_below: FloatArray
+    """How many points are tied just below the border."""
+    tie_above: FloatArray
 
 
 class Problem(NamedTuple):
-    """What all frequencies share. Points are numbered by rank."""
+    """Points are numbered by rank. The values are padded to whole blocks, far above any fit."""
 
+    n: int
     exact: FloatArray
     """The sorted values, from which results are computed."""
     nudged: FloatArray
     """The same with a minute random nudge, from which pivots are chosen."""
     times: IntArray
+    ranks_by_time: IntArray
     cosines: FloatArray
     """cos(2πp/n) for each phase p = 0..n-1."""
     sines: FloatArray
-    counts: FloatArray
-    """n·level: how many points lie below each level's fit."""
-    ranks: IntArray
-    """The point that is each level's plain quantile."""
     slope_tolerance: float
     """The rounding error to allow for in a sum of n regressors."""
-    negligible: float
-    """Ordinates up to this are rounding error."""
+    spread: float
+    """The size of a typical value."""
+    nudge: float
+    """No value x is nudged by more than this times |x| + spread."""
+
+
+class Solutions(NamedTuple):
+    """By frequency and level."""
+
+    saved: FloatArray
+    """The loss of the plain quantile minus that of the fit; NaN until solved."""
+    fits: FloatArray
+    """λ less the plain quantile, A and B."""
+    bases: NDArray[np.int32]
+    """The three points that the fit passes through, or last did; negative if not known."""
 
 
 class Units(NamedTuple):
-    """data = (centre + standardised) · 2^exponent; powers of two scale without rounding."""
+    """data = (centre + standardised) · scale; a power of two scales without rounding."""
 
     centre: float
-    exponent: int
+    scale: float
 
 
 def standardise(series: FloatArray) -> tuple[FloatArray, Units]:
-    exponent = int(np.frexp(np.abs(series).max())[1])
-    scaled = np.ldexp(series, -exponent)
+    scale = 2.0 ** (int(np.frexp(np.abs(series).max())[1]) - 1)
+    scaled = series / scale
     centre = float(np.partition(scaled, len(scaled) // 2)[len(scaled) // 2])
-    return scaled - centre, Units(centre, exponent)
+    return scaled - centre, Units(centre, scale)
 
 
-def prepare(x: FloatArray, levels: FloatArray, nudge: float) -> Problem:
+def prepare(x: FloatArray, nudge: float) -> Problem:
     """`x` is standardised and not constant; `nudge` is relative to each value's size."""
     n = len(x)
     random = np.random.default_rng(0)
     shuffled = random.permutation(n)  # Tied values in time order would look like a trend.
-    order = shuffled[np.argsort(x[shuffled], kind="stable")]
-    exact = x[order]
     # The median keeps outliers from setting the scale; the deviation covers mostly-zero data.
-    spread = min(float(np.median(np.abs(exact[exact != 0]))), float(exact.std()))
-    nudged = np.sort(exact + nudge * (np.abs(exact) + spread) * random.uniform(-1, 1, n))
+    spread = min(float(np.median(np.abs(x[x != 0]))), float(x.std()))
+    nudged = x + nudge * (np.abs(x) + spread) * (2 * (shuffled + random.random(n)) / n - 1)
+    order = np.argsort(nudged, kind="stable")
+    ranks_by_time = np.empty(n, dtype=np.int64)
+    ranks_by_time[order] = np.arange(n)
     angles = 2 * np.pi / n * np.arange(n)
+    padding = np.full(-n % BLOCK, _OUT_OF_REACH)
     return Problem(
-        exact=exact,
-        nudged=nudged,
+        n=n,
+        exact=np.concatenate([x[order], padding]),
+        nudged=np.concatenate([nudged[order], padding]),
         times=order.astype(np.int64) + 1,
+        ranks_by_time=ranks_by_time,
         cosines=np.cos(angles),
         sines=np.sin(angles),
-        counts=n * levels,
-        ranks=quantile_ranks(n, levels),
         slope_tolerance=1e-13 + 1e-15 * n**1.5,
-        negligible=_NEGLIGIBLE_ORDINATE * spread,
+        spread=spread,
+        nudge=nudge,
+    )
+
+
+def place_levels(problem: Problem, levels: FloatArray) -> Levels:
+    n = problem.n
+    exact = problem.exact[:n]
+    # Values that differ only by rounding, as differences of prices do, are mixed by the nudge.
+    apart = np.diff(exact) > problem.nudge * (np.abs(exact[1:]) + problem.spread)
+    edges = np.concatenate([[0, 0], np.flatnonzero(apart) + 1, [n, n]])
+    counts, ranks = n * levels, quantile_ranks(n, levels)
+    ties = np.searchsorted(edges, ranks, side="right") - 1
+    nearest = ties + (edges[ties + 1] - counts < counts - edges[ties])
+    return Levels(
+        counts=counts,
+        ranks=ranks,
+        last_in_tie=np.searchsorted(ties, ties, side="right").astype(np.int64) - 1,
+        borders=np.minimum(edges[nearest], n - 1).astype(np.int64),
+        tie_below=(edges[nearest] - edges[nearest - 1]).astype(float),
+        tie_above=(edges[nearest + 1] - edges[nearest]).astype(float),
     )
 
 

@@ -1,224 +1,267 @@
-"""One regression at a time: a long-step simplex on a window of the sorted values."""
+"""The sure path: one regression at a time, by a simplex whose every step lowers the loss."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from qfa_kernel.arrays import FloatArray
 from qfa_kernel.spectra.solver.compiling import kernel, routine, step
-from qfa_kernel.spectra.solver.problem import IntArray, Problem
+from qfa_kernel.spectra.solver.geometry import (
+    Basis,
+    Corner,
+    Level,
+    Triple,
+    Window,
+    area,
+    dot,
+    fit_through,
+    is_negligible,
+    level_at,
+    lift,
+    steepness,
+)
+from qfa_kernel.spectra.solver.lanes import (
+    highest,
+    larger,
+    load,
+    lowest,
+    smaller,
+    spread,
+    store,
+    total,
+    where,
+)
+from qfa_kernel.spectra.solver.points import (
+    ABOVE,
+    BELOW,
+    ON,
+    Points,
+    add_point,
+    add_row,
+    corner_at,
+    cover,
+    cover_fully,
+    grow,
+    loss_saved,
+    ranks_in,
+    residuals,
+    rows,
+    set_frequency,
+    shortfall,
+    width,
+)
+from qfa_kernel.spectra.solver.problem import BLOCK, Levels, Problem, Solutions
 
-Triple = tuple[float, float, float]
-Basis = tuple[int, int, int]
-ABOVE, ON, BELOW = 1.0, 0.0, -1.0
-MOST_PIVOTS = 1000
-
-
-class Points(NamedTuple):
-    cos: FloatArray
-    sin: FloatArray
-    cos_before: FloatArray
-    sin_before: FloatArray
-    side: FloatArray
-    distance: FloatArray
-    weight: FloatArray
-    index: IntArray
-
-
-def empty_points(n: int) -> Points:
-    return Points(*np.empty((7, n + 1)), np.empty(n + 1, dtype=np.int64))  # type: ignore[call-arg]
-
-
-@routine
-def set_frequency(problem: Problem, points: Points, k: int) -> None:
-    n = len(problem.times)
-    cos_sum = sin_sum = 0.0
-    for i in range(n):
-        phase = k * problem.times[i] % n
-        points.cos[i], points.sin[i] = problem.cosines[phase], problem.sines[phase]
-        points.cos_before[i], points.sin_before[i] = cos_sum, sin_sum
-        cos_sum += points.cos[i]
-        sin_sum += points.sin[i]
-
-
-@step
-def first_basis(points: Points, n: int, rank: int) -> Basis:
-    second = third = -1
-    for offset in range(2, 2 * n):
-        i = rank + (offset // 2 if offset % 2 else -(offset // 2))
-        if i < 0 or i >= n or _same_phase(points, i, rank):
-            continue
-        if second < 0:
-            second = i
-        elif not _same_phase(points, i, second):
-            third = i
-            break
-    return rank, second, third
-
-
-@step
-def _same_phase(points: Points, i: int, j: int) -> bool:
-    return points.cos[i] == points.cos[j] and points.sin[i] == points.sin[j]
+_MOST_PIVOTS = 2000
+_TINY = 1e-150
 
 
-@step
-def fit_through(points: Points, values: FloatArray, origin: float, basis: Basis) -> Triple:
-    a, b, c = basis
-    cb, sb = points.cos[b] - points.cos[a], points.sin[b] - points.sin[a]
-    cc, sc = points.cos[c] - points.cos[a], points.sin[c] - points.sin[a]
-    yb, yc = values[b] - values[a], values[c] - values[a]
-    area = cb * sc - cc * sb
-    cosine, sine = (yb * sc - yc * sb) / area, (yc * cb - yb * cc) / area
-    return values[a] - origin - cosine * points.cos[a] - sine * points.sin[a], cosine, sine
-
-
-@step
-def _edge(points: Points, j: int, a: int, b: int) -> Triple:
-    dc, ds = points.cos[b] - points.cos[a], points.sin[b] - points.sin[a]
-    height = (points.cos[j] - points.cos[a]) * ds - (points.sin[j] - points.sin[a]) * dc
-    cosine, sine = ds / height, -dc / height
-    return -cosine * points.cos[a] - sine * points.sin[a], cosine, sine
-
-
-@step
-def _steepness(points: Points, need: Triple, basis: Basis) -> float:
-    edge = _edge(points, basis[0], basis[1], basis[2])
-    weight = need[0] * edge[0] + need[1] * edge[1] + need[2] * edge[2]
-    return max(-weight, weight - 1) / math.sqrt(edge[0] ** 2 + (edge[1] ** 2 + edge[2] ** 2) / 2)
-
-
-@step
-def _covers(y: FloatArray, origin: float, fit: Triple, low: int, high: int) -> bool:
-    reach = math.sqrt(fit[1] ** 2 + fit[2] ** 2)
-    return (low == 0 or y[low - 1] - origin < fit[0] - reach) and (
-        high == len(y) or y[high] - origin > fit[0] + reach
-    )
-
-
-@step
-def _select(points: Points, count: int, excess: float) -> int:
-    d, w, index = points.distance, points.weight, points.index
-    left, right = 0, count
-    while right - left > 1:
-        middle = (left + right) // 2
-        last = right - 1
-        pd, pw, pi = d[middle], w[middle], index[middle]
-        d[middle], w[middle], index[middle] = d[last], w[last], index[last]
-        split, passed = left, 0.0
-        for i in range(left, last):
-            di, wi, ii = d[i], w[i], index[i]
-            d[i], w[i], index[i] = d[split], w[split], index[split]
-            d[split], w[split], index[split] = di, wi, ii
-            passed += wi * (di < pd)
-            split += di < pd
-        d[last], w[last], index[last] = d[split], w[split], index[split]
-        d[split], w[split], index[split] = pd, pw, pi
-        if passed >= excess and split > left:
-            right = split
-        elif passed + pw >= excess or split == last:
-            return split
-        else:
-            excess -= passed + pw
-            left = split + 1
-    return left
-
-
-@routine
-def descend(
-    problem: Problem, points: Points, level: int, basis: Basis
-) -> tuple[bool, Basis, int, int, Triple]:
-    y, n, rank = problem.nudged, len(problem.nudged), problem.ranks[level]
-    origin = y[rank]
-    fit = fit_through(points, y, origin, basis)
-    low = max(min(rank, basis[0], basis[1], basis[2]) - 8, 0)
-    high = min(max(rank, basis[0], basis[1], basis[2]) + 9, n)
-    while not _covers(y, origin, fit, low, high):
-        low, high = max(low - 12, 0), min(high + 12, n)
-    n0, n1, n2 = problem.counts[level] - low, -points.cos_before[low], -points.sin_before[low]
-    for i in range(low, high):
-        residual = y[i] - origin - fit[0] - fit[1] * points.cos[i] - fit[2] * points.sin[i]
-        below = (residual < 0) & (i != basis[0]) & (i != basis[1]) & (i != basis[2])
-        points.side[i] = BELOW if below else ABOVE
-        n0, n1, n2 = n0 - below, n1 - below * points.cos[i], n2 - below * points.sin[i]
-    for i in basis:
-        points.side[i] = ON
-    for _ in range(MOST_PIVOTS):
-        need = n0, n1, n2
-        steepest = -1.0
-        turned = basis
-        for _ in range(3):
-            turned = turned[1], turned[2], turned[0]
-            steepness = _steepness(points, need, turned)
-            if steepness > steepest:
-                steepest, basis = steepness, turned
-        if steepest <= problem.slope_tolerance:
-            return True, basis, low, high, need
-        j, a, b = basis
-        edge = _edge(points, j, a, b)
-        weight = n0 * edge[0] + n1 * edge[1] + n2 * edge[2]
-        excess = max(-weight, weight - 1)
-        dc, ds = points.cos[b] - points.cos[a], points.sin[b] - points.sin[a]
-        ca, sa = points.cos[a], points.sin[a]
-        scale = (1 if weight > 1 else -1) / ((points.cos[j] - ca) * ds - (points.sin[j] - sa) * dc)
-        count, total = 0, 0.0
-        for i in range(low, high):
-            residual = y[i] - origin - fit[0] - fit[1] * points.cos[i] - fit[2] * points.sin[i]
-            speed = ((points.cos[i] - ca) * ds - (points.sin[i] - sa) * dc) * scale * points.side[i]
-            points.distance[count] = residual * points.side[i] / speed
-            points.weight[count], points.index[count] = speed, i
-            total += max(speed, 0.0)
-            count += speed > 0
-        whole = low == 0 and high == n
-        if count and (total >= excess or whole):
-            stop = _select(points, count, excess)
-            moved = points.index[stop], a, b
-            moved_fit = fit_through(points, y, origin, moved)
-            if _covers(y, origin, moved_fit, low, high):
-                points.side[j] = BELOW if weight > 1 else ABOVE
-                if weight > 1:
-                    n0, n1, n2 = n0 - 1, n1 - points.cos[j], n2 - points.sin[j]
-                for place in range(stop + 1):
-                    i = points.index[place]
-                    side = points.side[i]
-                    change = side if place < stop else min(side, 0.0)
-                    n0, n1 = n0 - change, n1 - change * points.cos[i]
-                    n2 -= change * points.sin[i]
-                    points.side[i] = -side if place < stop else ON
-                basis, fit = moved, moved_fit
-                continue
-        margin = (high - low) // 4 + 1
-        for i in range(max(low - margin, 0), low):
-            points.side[i] = BELOW
-        for i in range(high, min(high + margin, n)):
-            points.side[i] = ABOVE
-        low, high = max(low - margin, 0), min(high + margin, n)
-    return False, basis, low, high, (n0, n1, n2)
+class Vertex(NamedTuple):
+    basis: Basis
+    sums: Triple
+    """The shortfall, which the corners' weights must make up."""
+    window: Window
 
 
 @kernel
-def solve_free(
-    problem: Problem,
-    points: Points,
-    numbers: IntArray,
-    values: FloatArray,
-    fits: FloatArray,
-) -> None:
-    x = problem.exact
-    for row in range(len(numbers)):
-        set_frequency(problem, points, numbers[row])
-        basis = first_basis(points, len(x), problem.ranks[0])
-        for level in range(len(problem.ranks)):
-            solved, basis, low, high, need = descend(problem, points, level, basis)
-            quantile = x[problem.ranks[level]]
-            fit = fit_through(points, x, quantile, basis)
-            saved = need[0] * fit[0] + need[1] * fit[1] + need[2] * fit[2]
-            for i in range(low, high):
-                saved += (x[i] - quantile) * ((points.side[i] == BELOW) - (x[i] < quantile))
-            size = abs(fit[0]) + abs(fit[1]) + abs(fit[2])
-            if saved <= problem.negligible + problem.slope_tolerance * size:
+def finish(problem: Problem, levels: Levels, points: Points, first: int, out: Solutions) -> None:
+    """Solve the cells that are still NaN. Row 0 of `out` is for frequency number `first`."""
+    for row in range(len(out.saved)):
+        points_set = False
+        for j in range(len(levels.ranks)):
+            if not math.isnan(out.saved[row, j]):
+                continue
+            if not points_set:
+                set_frequency(problem, points, first + row)
+                points_set = True
+            level = level_at(problem, levels, j)
+            hints = out.bases[row, j]
+            rank = hints[0] if 0 <= hints[0] < problem.n else level.rank
+            given = corner_at(points, problem.nudged, level.origin, rank)
+            start = first_basis(problem, points, level, hints, given)
+            solved, vertex = descend(problem, points, level, start)
+            fit = fit_through(_without_nudges(problem, points, level, vertex.basis))
+            saved = loss_saved(problem, points, level, fit, vertex.sums, vertex.window)
+            if is_negligible(problem, saved, fit):
                 saved, fit = 0.0, (0.0, 0.0, 0.0)
-            values[row, level] = saved if solved else np.nan
-            fits[row, level, 0] = quantile + fit[0]
-            fits[row, level, 1] = fit[1]
-            fits[row, level, 2] = fit[2]
+            record(out, row, j, saved if solved else math.nan, fit, vertex.basis)
+
+
+@step
+def record(out: Solutions, row: int, j: int, saved: float, fit: Triple, basis: Basis) -> None:
+    out.saved[row, j] = saved
+    for part in range(3):
+        out.fits[row, j, part], out.bases[row, j, part] = fit[part], basis[part].rank
+
+
+@step
+def _without_nudges(problem: Problem, points: Points, level: Level, basis: Basis) -> Basis:
+    x, quantile = problem.exact, problem.exact[level.rank]
+    a, b = (
+        corner_at(points, x, quantile, basis[0].rank),
+        corner_at(points, x, quantile, basis[1].rank),
+    )
+    return a, b, corner_at(points, x, quantile, basis[2].rank)
+
+
+@routine
+def first_basis(
+    problem: Problem, points: Points, level: Level, hints: NDArray[np.int32], given: Corner
+) -> Basis:
+    """Three different phases: the given corner's, then the hinted points', then nearby points'."""
+    second = third = given
+    for turn in range(3 + 2 * problem.n):
+        offset = (turn - 2) // 2
+        rank = hints[turn] if turn < 3 else level.rank + (offset if turn % 2 else -offset)
+        if not 0 <= rank < problem.n:
+            continue
+        third = corner_at(points, problem.nudged, level.origin, rank)
+        if second.rank == given.rank:
+            second = given if _same_phase(third, given) else third
+        elif not _same_phase(third, given) and not _same_phase(third, second):
+            break
+    return given, second, third
+
+
+@step
+def _same_phase(a: Corner, b: Corner) -> bool:
+    return a.cos == b.cos and a.sin == b.sin
+
+
+@routine
+def descend(problem: Problem, points: Points, level: Level, start: Basis) -> tuple[bool, Vertex]:
+    """Whether the optimum was reached, and where it is. Sets `points.side` to match.
+
+    A corner that is not a data point is never released.
+    """
+    basis, sums, window = _first_vertex(problem, points, level, start)
+    for _ in range(_MOST_PIVOTS):
+        basis, weight, steepest = _steepest_first(basis, sums)
+        if steepest <= problem.slope_tolerance**2:
+            return True, Vertex(basis, sums, window)
+        rising = weight > 1
+        soonness = _line_search(problem, points, level, basis, weight, window)
+        if soonness == 0:
+            window = _doubled(problem, points, window)
+            continue
+        entering = corner_at(points, problem.nudged, level.origin, _find(points, soonness, window))
+        moved = entering, basis[1], basis[2]
+        wider = cover(problem, points, level, fit_through(moved), window)
+        if width(wider) > width(
+            window
+        ):  # The step may pass points that the search did not see: redo it.
+            window = wider
+            continue
+        sums = _cross(points, soonness, sums, window)
+        sums = add_point(sums, entering, points.side[entering.rank] == BELOW)
+        sums = add_point(sums, basis[0], -1.0 * rising)
+        points.side[entering.rank], points.side[basis[0].rank] = ON, BELOW if rising else ABOVE
+        basis = moved
+    return False, Vertex(basis, sums, window)
+
+
+@step
+def _first_vertex(problem: Problem, points: Points, level: Level, basis: Basis) -> Vertex:
+    fit, low, high = fit_through(basis), level.rank, level.rank
+    for corner in basis:
+        if corner.rank >= 0:
+            low, high = min(low, corner.rank), max(high, corner.rank)
+    window = Window(low // BLOCK * BLOCK, high // BLOCK * BLOCK + BLOCK)
+    window = cover_fully(problem, points, level, fit, window)
+    for row in rows(window):
+        below = residuals(points, problem.nudged, level.origin, fit, row) < 0.0
+        store(points.side, row, where(below, BELOW, ABOVE))
+    for corner in basis:
+        if corner.rank >= 0:
+            points.side[corner.rank] = ON
+    return Vertex(basis, shortfall(points, level, window), window)
+
+
+@step
+def _steepest_first(basis: Basis, sums: Triple) -> tuple[Basis, float, float]:
+    """The basis led by the corner best released, with that corner's weight and steepness."""
+    turned, its_weight, steepest = basis, 0.0, -math.inf
+    for _ in range(3):
+        turned = turned[1], turned[2], turned[0]
+        direction = lift(*turned)
+        weight = dot(sums, direction)
+        steep = steepness(max(-weight, weight - 1), direction)
+        if steep > steepest and turned[0].rank >= 0:
+            basis, its_weight, steepest = turned, weight, steep
+    return basis, its_weight, steepest
+
+
+@step
+def _line_search(
+    problem: Problem, points: Points, level: Level, basis: Basis, weight: float, window: Window
+) -> float:
+    """The soonness of the point at which the loss stops falling; 0 if it is not in the window."""
+    fit, (released, a, b) = fit_through(basis), basis
+    scale = (1.0 if weight > 1 else -1.0) / area(released, a, b)
+    soonest = all_speeds = spread(0.0)
+    for row in rows(window):
+        side = load(points.side, row)
+        here = Corner(load(points.cos, row), load(points.sin, row), 0.0, 0)
+        speed = larger(area(here, a, b) * scale * side, 0.0)
+        speed = where(ranks_in(row) < problem.n, speed, 0.0)
+        gap = residuals(points, problem.nudged, level.origin, fit, row) * side
+        soonness = speed / larger(gap, _TINY)
+        store(points.speed, row, speed)
+        store(points.soonness, row, soonness)
+        soonest, all_speeds = larger(soonness, soonest), all_speeds + speed
+    slope, available = max(-weight, weight - 1), total(all_speeds)
+    if available < slope and width(window) < len(problem.nudged):
+        return 0.0
+    return _weighted_select(points, min(slope, available), highest(soonest), window)
+
+
+@step
+def _weighted_select(points: Points, slope: float, soonest: float, window: Window) -> float:
+    """The greatest soonness such that the speeds of the points at least as soon reach `slope`.
+
+    It gallops down from the soonest, since most steps are short, and then bisects.
+    """
+    low, high, stride = _TINY, soonest, 2.0
+    while low < high:
+        trial = max(math.sqrt(low) * math.sqrt(high), high / stride)
+        trial, stride = trial if low < trial < high else high, min(stride * stride, 1e100)
+        passed, last_passed, next_up = spread(0.0), spread(high), spread(0.0)
+        for row in rows(window):
+            soonness = load(points.soonness, row)
+            reached = soonness >= trial
+            passed = passed + where(reached, load(points.speed, row), 0.0)
+            last_passed = smaller(where(reached, soonness, high), last_passed)
+            next_up = larger(where(reached, 0.0, soonness), next_up)
+        if total(passed) >= slope:
+            low = lowest(last_passed)
+        else:
+            high = highest(next_up)
+    return high
+
+
+@step
+def _find(points: Points, soonness: float, window: Window) -> int:
+    rank = spread(0.0)
+    for row in rows(window):
+        here = load(points.soonness, row)
+        rank = where(here == soonness, ranks_in(row), rank)
+    return int(highest(rank))
+
+
+@step
+def _cross(points: Points, soonness: float, sums: Triple, window: Window) -> Triple:
+    """Move the points that are reached sooner to the other side."""
+    change = spread(0.0), spread(0.0), spread(0.0)
+    for row in rows(window):
+        side, crossed = load(points.side, row), load(points.soonness, row) > soonness
+        change = add_row(change, points, row, where(crossed, side, 0.0))
+        store(points.side, row, where(crossed, -side, side))
+    return sums[0] - total(change[0]), sums[1] - total(change[1]), sums[2] - total(change[2])
+
+
+@step
+def _doubled(problem: Problem, points: Points, window: Window) -> Window:
+    low, high = window
+    wider = Window(max(2 * low - high, 0), min(2 * high - low, len(problem.nudged)))
+    return grow(points, window, wider)

@@ -1,0 +1,96 @@
+"""A first fit for each lane, close to the optimum. Its quality decides speed, never results."""
+
+from qfa_kernel.spectra.solver.batch import (
+    Batch,
+    choose,
+    cover,
+    shortfall,
+    shortfall_at,
+)
+from qfa_kernel.spectra.solver.compiling import step
+from qfa_kernel.spectra.solver.geometry import Level, Triple, Window
+from qfa_kernel.spectra.solver.lanes import Lanes, Mask, count, gather, larger, root, smaller, where
+from qfa_kernel.spectra.solver.problem import Levels, Problem
+
+_NEWTON_STEPS = 4
+_SPANNING_STEPS = 2
+_DAMPING = 0.7
+_LARGE_TIE = 3.0
+"""In multiples of the tilt."""
+
+
+@step
+def first_fit(
+    problem: Problem, batch: Batch, levels: Levels, j: int, level: Level, used: Mask, window: Window
+) -> tuple[Triple, Window]:
+    at_border = shortfall_at(batch, level, levels.borders[j])
+    tilt = _tilt(at_border)
+    large_tie = max(levels.tie_below[j], levels.tie_above[j]) > tilt * _LARGE_TIE
+    spanning = used & large_tie & (tilt > abs(at_border[0]))
+    fit, window = _newton_fit(problem, batch, level, used & ~spanning, window)
+    if count(spanning):
+        for _ in range(_SPANNING_STEPS):
+            span = _spanning_fit(problem, levels, j, level, at_border)
+            window = cover(problem.nudged, batch, level, span, spanning, window)
+            rest = shortfall(batch, level, span, window)
+            at_border = _advance(at_border, rest, _DAMPING, _DAMPING)
+        fit = choose(spanning, _spanning_fit(problem, levels, j, level, at_border), fit)
+    return fit, window
+
+
+@step
+def _newton_fit(
+    problem: Problem, batch: Batch, level: Level, used: Mask, window: Window
+) -> tuple[Triple, Window]:
+    """Newton steps from the plain quantile, as if the values were evenly spaced around it."""
+    downhill = shortfall_at(batch, level, level.rank)
+    ranks = _tilt(downhill) + 3.0
+    near_top, top = _value(problem, level, ranks), _value(problem, level, 2.0 * ranks)
+    near_bottom, bottom = _value(problem, level, -ranks), _value(problem, level, -2.0 * ranks)
+    inside_tie = (near_top - near_bottom) * 1e3 < top - bottom
+    top, bottom = where(inside_tie, 2.0 * near_top, top), where(inside_tie, 2 * near_bottom, bottom)
+    spacing = (top - bottom) / (4.0 * ranks)
+    fit = (top + bottom) * 0.25, 2.0 * spacing * downhill[1], 2.0 * spacing * downhill[2]
+    for _ in range(_NEWTON_STEPS if count(used) else 0):
+        window = cover(problem.nudged, batch, level, fit, used, window)
+        downhill = shortfall(batch, level, fit, window)
+        fit = _advance(fit, downhill, spacing, 2.0 * spacing)
+        spacing = spacing * _DAMPING
+    return fit, window
+
+
+@step
+def _spanning_fit(problem: Problem, levels: Levels, j: int, level: Level, sums: Triple) -> Triple:
+    """A wave between two ties, whose crest and trough each just cut off a short arc of one.
+
+    The points on the two arcs differ in number by sums[0], and together make up the tilt.
+    """
+    tilt, border = _tilt(sums), levels.borders[j] - level.rank
+    up, down = larger(tilt + sums[0], 0.5) * 1.57, larger(tilt - sums[0], 0.5) * 1.57
+    top, bottom = _value(problem, level, border + up), _value(problem, level, border - down)
+    crest, trough = _arc_height(up, levels.tie_above[j]), _arc_height(down, levels.tie_below[j])
+    amplitude = (top - bottom) / (crest + trough)
+    return bottom + amplitude * trough, amplitude * sums[1] / tilt, amplitude * sums[2] / tilt
+
+
+@step
+def _arc_height(ranks: Lanes, tied: float) -> Lanes:
+    """The cosine of half the arc that holds ranks/π of the tied points; 1 past a small tie."""
+    angle = where(ranks < tied, ranks / tied, 0.0)
+    return 1.0 - 0.5 * angle * angle
+
+
+@step
+def _value(problem: Problem, level: Level, ranks_up: Lanes) -> Lanes:
+    rank = smaller(larger(level.rank + 0.5 + ranks_up, 0.0), problem.n - 1)
+    return gather(problem.nudged, rank) - level.origin
+
+
+@step
+def _tilt(sums: Triple) -> Lanes:
+    return root(sums[1] * sums[1] + sums[2] * sums[2])
+
+
+@step
+def _advance(start: Triple, by: Triple, first: Lanes, others: Lanes) -> Triple:
+    return start[0] + first * by[0], start[1] + others * by[1], start[2] + others * by[2]
