@@ -110,10 +110,16 @@ def test_unnormalised_wl(name, kind):
 
 
 @pytest.mark.parametrize("name", ["residual", "direct"])
-@pytest.mark.parametrize("option", [{"kind": 1}, {"end_frequencies": True}], ids=str)
-def test_other_periodograms(name, option):
+def test_kind_1(name):
+    # The length is prime. At frequencies such as 1/4 the best fit, so kind 1, may not be unique.
+    assert_agrees(replace(VARIANTS[name], spectrum=replace(SPECTRUM, kind=1)))
+
+
+@pytest.mark.parametrize("name", ["residual", "direct"])
+def test_end_frequencies(name):
     even_length = as_series(oracle.garch(84, seed=1))
-    assert_agrees(replace(VARIANTS[name], series=even_length, spectrum=replace(SPECTRUM, **option)))
+    spectrum = replace(SPECTRUM, end_frequencies=True)
+    assert_agrees(replace(VARIANTS[name], series=even_length, spectrum=spectrum))
 
 
 @pytest.mark.parametrize("name", ["residual", "direct"])
