@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from qfa_gui.system_check import obstacle
+from qfa_kernel.execution.threads import use_one_blas_thread
 
 
 def main() -> int:
@@ -16,6 +17,7 @@ def main() -> int:
     if problem := obstacle():
         print(problem, file=sys.stderr)
         return 2
+    use_one_blas_thread()
 
     from qfa_gui.application import run
 

@@ -66,6 +66,5 @@ def _display_answers() -> bool:
     xcb = ctypes.CDLL("libxcb.so.1")
     xcb.xcb_connect.restype = ctypes.c_void_p
     connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
-    failed = xcb.xcb_connection_has_error(connection)
-    xcb.xcb_disconnect(connection)
-    return not failed
+    # It stays open: a bare X server restarts when its last client leaves, and would refuse Qt.
+    return not xcb.xcb_connection_has_error(connection)

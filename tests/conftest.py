@@ -5,8 +5,11 @@ from pathlib import Path
 
 import pytest
 
+from qfa_kernel.execution.threads import use_one_blas_thread
+
 # Set before any import, so that workers and subprocesses inherit them. Compiled code stays in
 # one folder between runs; everything else a test writes goes to its own.
+use_one_blas_thread()
 os.environ.setdefault("NUMBA_CACHE_DIR", str(Path(__file__).parents[1] / ".numba_cache"))
 _session_folder = tempfile.TemporaryDirectory(prefix="qfa-tests-", ignore_cleanup_errors=True)
 os.environ["QFA_CACHE_DIR"] = str(Path(_session_folder.name) / "cache")

@@ -1,16 +1,15 @@
 """Working the window's controls by their names, as a user would."""
 
 from collections.abc import Sequence
-from datetime import date
 
-from PySide6.QtCore import QDate
-from PySide6.QtWidgets import QCheckBox, QComboBox, QDateEdit, QPushButton, QSpinBox, QWidget
+from PySide6.QtWidgets import QCheckBox, QComboBox, QPushButton, QSpinBox, QWidget
 
 from qfa_gui.learning.lesson import Setting
+from qfa_gui.widgets.date_field import DateField
 from qfa_gui.widgets.slider import Slider
 from qfa_kernel.errors import QfaError
 
-_SETTABLE = (QComboBox, QSpinBox, QCheckBox, QDateEdit, Slider)
+_SETTABLE = (QComboBox, QSpinBox, QCheckBox, DateField, Slider)
 
 
 def set_control(areas: Sequence[QWidget], name: str, value: Setting) -> None:
@@ -21,16 +20,15 @@ def set_control(areas: Sequence[QWidget], name: str, value: Setting) -> None:
     elif isinstance(control, QCheckBox) and isinstance(value, bool):
         if control.isChecked() != value:
             control.click()
-    elif isinstance(control, QDateEdit) and isinstance(value, date):
-        control.setDate(QDate(value.year, value.month, value.day))
+    elif isinstance(control, DateField):
+        control.enter(str(value))
     elif isinstance(control, QSpinBox) and number:
         control.setValue(int(value))  # type: ignore[arg-type]
     elif isinstance(control, Slider) and number:
         control.enter(float(value))  # type: ignore[arg-type]
     else:
         raise QfaError(
-            f"“{name}” cannot be set to “{value}”. Write numbers, dates, true and false "
-            "without quotes."
+            f"“{name}” cannot be set to “{value}”. Write numbers, true and false without quotes."
         )
 
 

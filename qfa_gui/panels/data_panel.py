@@ -1,20 +1,22 @@
 """Which series is analysed: its file, column, transform and range."""
 
 from dataclasses import replace
-from datetime import date
 from typing import Any
 
-from PySide6.QtCore import QDate, QSignalBlocker
-from PySide6.QtWidgets import QDateEdit, QMenu, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMenu, QVBoxLayout, QWidget
 
 from qfa_gui.panels.kept_list import KeptList
-from qfa_gui.widgets.controls import Choice, Count, button, described, form, label, row
+from qfa_gui.widgets.controls import Choice, Count, button, form, label, row
+from qfa_gui.widgets.date_field import DateField
 from qfa_gui.widgets.message import Message, Offer
 from qfa_gui.workspace import Workspace
 from qfa_kernel.errors import QfaError
 from qfa_kernel.reporting.labels import distinct_names, series_name
 from qfa_kernel.series.advice import Advice, advise, guess_transform
-from qfa_kernel.series.selection import MIN_OBSERVATIONS, TRANSFORMS, SeriesSpec, Transform
+from qfa_kernel.series.selection import MIN_OBSERVATIONS, TRANSFORMS, SeriesSpec, Transform, stretch
+
+_USUAL_LENGTH = 1250  # five years of trading days
+_LONG_RECORD = 3000
 
 
 class DataPanel(QWidget):
@@ -41,8 +43,8 @@ class DataPanel(QWidget):
             lambda transform: self._edit(transform=transform),
             TRANSFORMS,
         )
-        self.start = self._date_field("From", "The first day to include", "start")
-        self.end = self._date_field("To", "The last day to include", "end")
+        self.start = self._date_field("From", "start")
+        self.end = self._date_field("To", "end")
         self.first_row = self._row_field("First row", "The first value to include", "first_row")
         self.last_row = self._row_field("Last row", "The last value to include", "last_row")
         self._dates, self._rows = (
@@ -66,6 +68,8 @@ class DataPanel(QWidget):
         )
         self.problem = Message(narrow=True)
         self.advice = [Message(narrow=True) for _ in range(3)]
+        self.shorter = Message(narrow=True)
+        self._messages = (self.problem, *self.advice, self.shorter)
         self._settings = QWidget()
         inner = QVBoxLayout(self._settings)
         inner.setContentsMargins(0, 0, 0, 0)
@@ -76,19 +80,15 @@ class DataPanel(QWidget):
         self._empty = label("No data yet. Press + to add a file, or drop one here.", quiet=True)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        for widget in (self.kept, self._empty, self._settings, self.problem, *self.advice):
+        for widget in (self.kept, self._empty, self._settings, *self._messages):
             layout.addWidget(widget)
         self._document.changed.connect(self._refresh)
         self._refresh()
 
-    def _date_field(self, name: str, tip: str, setting: str) -> QDateEdit:
-        field = described(QDateEdit(), name, f"{tip}, as year-month-day")
-        field.setDisplayFormat("yyyy-MM-dd")
-        field.setMinimumDate(QDate(100, 1, 1))
-        field.setCalendarPopup(True)
-        field.setKeyboardTracking(False)
-        field.dateChanged.connect(lambda day: self._edit(**{setting: day.toPython()}))
-        return field
+    def _date_field(self, name: str, setting: str) -> DateField:
+        return DateField(
+            name, lambda day: self._edit(**{setting: day}), self._complain, last=setting == "end"
+        )
 
     def _row_field(self, name: str, tip: str, setting: str) -> Count:
         return Count(name, tip, (1, 2**31 - 1), lambda number: self._edit(**{setting: number}))
@@ -107,25 +107,24 @@ class DataPanel(QWidget):
         try:
             series.load()
         except QfaError as error:
-            self.problem.show_error(
-                f"{error} The views still show {series_name(study.current_series)}.",
-                ("Put the settings back", lambda: self._use(self._document.study.current_series)),
-            )
+            self._complain(str(error))
         else:
             self.problem.clear()
             self._document.edit(study.with_series(series, keep_current=keep_current))
 
+    def _complain(self, problem: str) -> None:
+        current = self._document.study.current_series
+        self.problem.show_error(
+            f"{problem} The views still show {series_name(current)}.",
+            ("Put the settings back", lambda: self._use(current)),
+        )
+
     def _add_period(self) -> None:
         """Starts as the later half of the current range, to be changed from there."""
         series = self._document.study.current_series
-        first, stop = series.bounds()
-        dates = series.dataset.column(series.column)[1]
-        middle = min((first + stop) // 2, stop - MIN_OBSERVATIONS - 1)
-        if dates is None or series.first_row:
-            self._use(replace(series, first_row=middle + 2), keep_current=True)
-        else:
-            start = dates[middle + 1].astype("datetime64[D]").item()
-            self._use(replace(series, start=start), keep_current=True)
+        count = len(series.load().values)
+        length = max(count // 2, MIN_OBSERVATIONS)
+        self._use(stretch(series, count - length, length), keep_current=True)
         self.start.setFocus()
 
     def _refresh(self) -> None:
@@ -138,7 +137,7 @@ class DataPanel(QWidget):
         self.add_period.setEnabled(bool(study.series))
         self._empty.setVisible(not study.series)
         self._settings.setVisible(bool(study.series))
-        for message in (self.problem, *self.advice):
+        for message in self._messages:
             message.clear()
         self._draft = None
         if study.series:
@@ -159,8 +158,8 @@ class DataPanel(QWidget):
         self.last_row.set_value(spec.last_row or len(values))
         if dates is not None and len(dates):
             first, last = dates[[0, -1]].astype("datetime64[D]").tolist()
-            _set_date(self.start, spec.start or first)
-            _set_date(self.end, spec.end or last)
+            self.start.show_date(spec.start, first)
+            self.end.show_date(spec.end, last)
 
     def _show_series(self, spec: SeriesSpec) -> None:
         series = spec.load()
@@ -171,6 +170,12 @@ class DataPanel(QWidget):
         found = [each for each in advise(spec, series) if not (each.kind == "ties" and permuting)]
         for message, advice in zip(self.advice, found, strict=False):
             message.show_text(advice.text, *self._remedy(advice), kind="warning")
+        if len(series.values) > _LONG_RECORD and not (spec.period or found):
+            latest = stretch(spec, len(series.values) - _USUAL_LENGTH, _USUAL_LENGTH)
+            self.shorter.show_text(
+                "This is a long record. A part of it is much quicker to test.",
+                (f"Use the latest {_USUAL_LENGTH:,} values", lambda: self._use(latest)),
+            )
 
     def _remedy(self, advice: Advice) -> list[Offer]:
         def permute() -> None:
@@ -180,8 +185,3 @@ class DataPanel(QWidget):
         if remedy:
             return [(advice.remedy_label, lambda: self._use(remedy))]
         return [(advice.remedy_label, permute)] if advice.kind == "ties" else []
-
-
-def _set_date(field: QDateEdit, day: date) -> None:
-    with QSignalBlocker(field):
-        field.setDate(QDate(day.year, day.month, day.day))

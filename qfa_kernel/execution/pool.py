@@ -20,18 +20,13 @@ from typing import Any, ParamSpec, TypeVar
 import psutil
 
 from qfa_kernel.errors import QfaError
+from qfa_kernel.execution.threads import use_one_blas_thread
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
 _BYTES_PER_WORKER = 400 * 2**20
 _MOST_WORKERS = 32
-_THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "VECLIB_MAXIMUM_THREADS",
-)
 
 
 class WorkerFailure(Exception):
@@ -51,8 +46,7 @@ class WorkerPool(Executor):
 
     def __init__(self, workers: int | None = None) -> None:
         self.workers = workers or default_workers()
-        # Read by a worker's BLAS as it loads, which is before any code of ours runs there.
-        os.environ.update(dict.fromkeys(_THREAD_VARIABLES, "1"))
+        use_one_blas_thread()
         self._all = [_Worker() for _ in range(self.workers)]
         # Last in, first out: a lone task goes to the worker that has its libraries loaded.
         self._idle: LifoQueue[_Worker] = LifoQueue()

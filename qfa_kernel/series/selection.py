@@ -1,6 +1,6 @@
 """From a table to the series that is analysed: one column, a transform and a range."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Literal
 
@@ -168,6 +168,19 @@ class SeriesSpec:
         """The spread that floating-point error alone can give the transformed values."""
         source = used if self.transform == "difference" else values
         return 8 * float(np.spacing(np.abs(source).max() + (self.transform in _RETURNS)))
+
+
+def stretch(series: SeriesSpec, start: int, length: int) -> SeriesSpec:
+    """Observations from `start`, counted from 0: by their dates, where those can tell."""
+    first = series.bounds()[0] + start
+    whole = SeriesSpec(series.dataset, series.column, series.transform)
+    dates = series.dataset.column(series.column)[1]
+    if dates is not None:
+        begin, end = dates[[first, first + length - 1]].astype("datetime64[D]").tolist()
+        by_date = replace(whole, start=begin, end=end)
+        if by_date.bounds() == (first, first + length):
+            return by_date
+    return replace(whole, first_row=first + 1, last_row=first + length)
 
 
 def _transformed(values: FloatArray, transform: Transform) -> FloatArray:

@@ -1,6 +1,6 @@
 """A model fitted to a reference period, held against every stretch of a series."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
@@ -18,7 +18,7 @@ from qfa_kernel.inference.simulation import (
 from qfa_kernel.inference.sources import PathsOfRefits, Refit
 from qfa_kernel.models.fit import Fit
 from qfa_kernel.models.spec import ModelSpec
-from qfa_kernel.series.selection import MIN_OBSERVATIONS, SeriesSpec
+from qfa_kernel.series.selection import MIN_OBSERVATIONS, SeriesSpec, stretch
 from qfa_kernel.spectra.options import SpectrumOptions, level_grid
 from qfa_kernel.spectra.periodogram import estimated_seconds
 from qfa_kernel.study.analysis import LEAST_RUNS, Analysis
@@ -97,7 +97,7 @@ class RegimeScan(Analysis[scan.Scan]):
         return self.step or max(self.window_length // 4, self.n // _USUAL_COUNT)
 
     def window_at(self, start: int) -> SeriesSpec:
-        return _part(self.series, start, self.window_length)
+        return stretch(self.series, start, self.window_length)
 
     def check(self) -> None:
         """Raises QfaError if the windows do not suit the series."""
@@ -165,17 +165,4 @@ class RegimeScan(Analysis[scan.Scan]):
 
 def first_quarter(series: SeriesSpec) -> SeriesSpec:
     """A reference period for when none was chosen."""
-    return _part(series, 0, max(MIN_OBSERVATIONS, len(series.load().values) // 4))
-
-
-def _part(series: SeriesSpec, start: int, length: int) -> SeriesSpec:
-    """Observations from `start`, counted from 0: by their dates, where those can tell."""
-    first = series.bounds()[0] + start
-    whole = SeriesSpec(series.dataset, series.column, series.transform)
-    dates = series.dataset.column(series.column)[1]
-    if dates is not None:
-        begin, end = dates[[first, first + length - 1]].astype("datetime64[D]").tolist()
-        by_date = replace(whole, start=begin, end=end)
-        if by_date.bounds() == (first, first + length):
-            return by_date
-    return replace(whole, first_row=first + 1, last_row=first + length)
+    return stretch(series, 0, max(MIN_OBSERVATIONS, len(series.load().values) // 4))

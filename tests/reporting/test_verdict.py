@@ -8,9 +8,9 @@ from qfa_kernel.models.process import Process
 from qfa_kernel.models.spec import ModelSpec
 from qfa_kernel.reporting.p_value_content import finding_of, p_value_table
 from qfa_kernel.reporting.verdict import verdict
+from qfa_kernel.spectra.options import SpectrumOptions
 from qfa_kernel.study.model_test import ModelTest
 from qfa_kernel.study.session import Session
-from qfa_kernel.spectra.options import SpectrumOptions
 from tests.samples import days, series_of
 
 NOISE = np.random.default_rng(3).normal(size=200)
@@ -46,9 +46,10 @@ def test_slow_swings_are_named_with_their_remedy():
 
 
 def test_a_cycle_in_the_losses_is_placed_there_in_the_datas_time_unit():
-    returns = np.where((NOISE < -0.3) & (np.arange(200) % 8 < 4), 6 * NOISE, NOISE) / 100
+    shocks = np.random.default_rng(3).normal(size=400)
+    returns = np.where((shocks < -0.3) & (np.arange(400) % 8 < 4), 6 * shocks, shocks) / 100
     prices = 100 * np.exp(np.cumsum([0, *returns]))
-    text = words(finding(series_of(prices, dates=days(201), transform="log-return")))
+    text = words(finding(series_of(prices, dates=days(401), transform="log-return")))
     assert "The misfit shows in the lower quantiles (large losses)." in text
     assert "8 days" in text
 

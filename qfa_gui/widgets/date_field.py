@@ -1,0 +1,66 @@
+"""A field for one end of a range of dates, where a year alone will do."""
+
+import calendar
+import re
+from collections.abc import Callable
+from datetime import date
+
+from PySide6.QtWidgets import QLineEdit
+
+from qfa_gui.widgets.controls import described
+from qfa_kernel.errors import QfaError
+
+_YEAR_MONTH_DAY = re.compile(r"(\d{4})(?:[-/. ]?(\d\d?)(?:[-/. ]?(\d\d?))?)?")
+
+
+class DateField(QLineEdit):
+    """`act` hears of the date that the user typed, or None if they emptied the field."""
+
+    def __init__(
+        self,
+        name: str,
+        act: Callable[[date | None], object],
+        complain: Callable[[str], object],
+        *,
+        last: bool,
+    ) -> None:
+        super().__init__()
+        tip = (
+            f"The {'last' if last else 'first'} day to include. Type a year such as 2008, a month "
+            "such as 2008-09, or a day such as 2008-09-15. Empty it to include everything."
+        )
+        described(self, name, tip)
+        self._act, self._complain, self._last = act, complain, last
+        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000-00-00") + 12)
+        self.editingFinished.connect(self._commit)
+
+    def show_date(self, day: date | None, limit: date) -> None:
+        """`limit` is this end of the data, which applies when there is no `day`."""
+        self.setText(day.isoformat() if day else "")
+        self.setPlaceholderText(limit.isoformat())
+
+    def enter(self, text: str) -> None:
+        """As the user would. Raises QfaError if it is no date."""
+        self._act(self._parsed(text.strip()) if text.strip() else None)
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            try:
+                self.enter(self.text())
+            except QfaError as error:
+                self._complain(str(error))
+
+    def _parsed(self, text: str) -> date:
+        try:
+            match = _YEAR_MONTH_DAY.fullmatch(text)
+            if match is None:
+                raise ValueError(text)
+            year = int(match[1])
+            month = int(match[2] or (12 if self._last else 1))
+            day = int(match[3] or (calendar.monthrange(year, month)[1] if self._last else 1))
+            return date(year, month, day)
+        except ValueError:
+            raise QfaError(
+                f"“{text}” is not a date. Type the year first, as in 2008 or 2008-09-15."
+            ) from None

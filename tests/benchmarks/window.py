@@ -1,0 +1,105 @@
+"""Start-up time and the event loop's longest stalls: xvfb-run python -m tests.benchmarks.window"""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+from qfa_gui import launch
+
+_UNTIL_PAINTED = """
+import os
+from qfa_gui import launch, welcome
+welcome.Welcome.paintEvent = lambda *_: (print(flush=True), os._exit(0))
+launch.main()
+"""
+
+
+def start_up_seconds():
+    started = time.perf_counter()
+    with subprocess.Popen(
+        [sys.executable, "-c", _UNTIL_PAINTED], stdout=subprocess.PIPE
+    ) as program:
+        program.stdout.readline()
+        return time.perf_counter() - started
+
+
+def activities(window, folder):
+    """Each is a name and an action. It lasts until the window has no job left."""
+    from qfa_gui.views.tabs import VIEWS
+    from qfa_kernel.locations import resource_path
+    from qfa_kernel.models.spec import ModelSpec
+    from qfa_kernel.study.examples import PAPER, example
+
+    workspace, document = window.workspace, window.workspace.document
+    workspace.chooser.to_save = lambda title, name, formats: folder / f"out{list(formats)[-1]}"
+    workspace.chooser.folder = lambda title: folder
+    yield "Opening a file", lambda: window.open_path(resource_path("examples", "sp500.csv"))
+    yield "Opening an example", lambda: document.load(example(PAPER).study())
+    yield "Fitting", lambda: document.edit(document.study.with_model(ModelSpec("aparch", "skewt")))
+    document.edit(replace(document.study.with_model(ModelSpec("gjr")), approach="direct"))
+    yield "A 1000-run test", workspace.run_test
+    for name, kind in VIEWS.items():
+        yield f"The view {kind.title}", lambda name=name: window.show_view(name)
+    yield "Saving", workspace.study_files.save
+    yield "A report", workspace.exporter.save_report
+    yield "Exporting everything", workspace.exporter.save_everything
+    window.show_view("tests")
+    for name in sys.argv[1:]:
+        yield f"Opening {name}", lambda name=name: window.open_path(Path(name))
+
+
+def watch(folder):
+    from PySide6.QtCore import QEventLoop, Qt, QTimer
+
+    from qfa_gui import application
+    from tests.benchmarks.memory_watch import MemoryWatch
+
+    def longest_stall(window, act, until):
+        ticks, loop = [time.perf_counter()], QEventLoop()
+        timer = QTimer(interval=2, timerType=Qt.TimerType.PreciseTimer)
+        timer.timeout.connect(lambda: ticks.append(time.perf_counter()))
+        timer.timeout.connect(lambda: len(ticks) > 50 and until() and loop.quit())
+        timer.start()
+        QTimer.singleShot(0, act)
+        loop.exec()
+        timer.stop()
+        return ticks[-1] - ticks[0], max(b - a for a, b in pairwise(ticks))
+
+    def measure():
+        [window] = [each for each in app().topLevelWidgets() if hasattr(each, "workspace")]
+        workspace, jobs = window.workspace, window.workspace.jobs
+        for name, act in activities(window, folder):
+            with MemoryWatch() as memory:
+                seconds, stall = longest_stall(window, act, lambda: jobs.idle)
+            print(
+                f"{name:28}{seconds:6.1f} s  stall {stall * 1e3:4.0f} ms {memory.megabytes:5.0f} MB"
+            )
+        workspace.document.change(seed=2)
+        workspace.run_test()
+        due = time.perf_counter() + 8
+        longest_stall(window, lambda: None, lambda: time.perf_counter() > due)
+        seconds, _ = longest_stall(window, workspace.simulations.stop, lambda: jobs.idle)
+        print(f"From Stop to the result of the runs made: {seconds:.2f} s")
+        app().exit()
+
+    app, show = application.Application.instance, application.MainWindow.show
+    application.MainWindow.show = lambda self: (show(self), QTimer.singleShot(200, measure))
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ.setdefault("NUMBA_CACHE_DIR", ".numba_cache")
+        os.environ.update(QFA_CACHE_DIR=scratch, QFA_DATA_DIR=scratch)
+        times = [start_up_seconds() for _ in range(6)][1:]
+        print(f"From launch to the first paint: {statistics.median(times):.2f} s")
+        launch.use_one_blas_thread()
+        watch(Path(scratch))
+        from qfa_gui.application import run
+
+        run(None, [])

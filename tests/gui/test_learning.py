@@ -1,0 +1,99 @@
+import re
+from dataclasses import replace
+
+import pytest
+from PySide6.QtCore import Qt
+
+from qfa_gui.learning.help_window import PAGES, HelpWindow
+from qfa_gui.learning.lesson import bundled_lessons, read_lesson
+from qfa_kernel.errors import QfaError
+from qfa_kernel.locations import resource_path
+from qfa_kernel.spectra.options import SpectrumOptions
+from qfa_kernel.study.examples import Example
+
+LESSONS = bundled_lessons()
+OWN_LESSON = """
+title = "<b>Mine</b>"
+[[step]]
+open = "мои цены.csv"
+text = "a < b"
+set = { Family = "GJR-GARCH", From = 2020-02-01 }
+[[step]]
+text = "Next"
+set = { Family = "White noise", Colour = "Blue" }
+"""
+
+
+@pytest.mark.parametrize("number", range(len(LESSONS)), ids=[each.title for each in LESSONS])
+def test_a_lesson_plays_through(user, monkeypatch, number):
+    # Fewer levels, for speed. The lessons' cells lie on this grid too.
+    study, coarse = Example.study, SpectrumOptions((0.1, 0.5, 0.9))
+    monkeypatch.setattr(Example, "study", lambda self: replace(study(self), spectrum=coarse))
+    panel, steps = user.window.lessons.panel, LESSONS[number].steps
+    user.click(user.window.welcome.lessons[number])
+    assert any(step.question for step in steps)
+    for index, step in enumerate(steps):
+        assert (panel.index, panel.problem.text, user.message.text) == (index, "", "")
+        assert user.view.title == (step.view or user.view.title)
+        assert user.view.is_current or step.view == "Regime scan"
+        if step.press:
+            assert user.outcome().runs == step.set["Runs"]
+        for choice_number, choice in enumerate(panel.choices, 1):
+            user.click(choice)
+            assert panel.feedback.text.startswith("Right") == (choice_number == step.answer)
+        user.click(panel.next)
+    assert not panel.isVisible()
+
+
+def test_a_teachers_lesson_opens_its_data_goes_back_and_names_its_fault(working, tmp_path):
+    (tmp_path / "mine.qfalesson").write_text(OWN_LESSON, encoding="utf-8")
+    asked = working.will_answer("Don't save")
+    working.open(tmp_path / "mine.qfalesson")
+    panel = working.window.lessons.panel
+    assert asked
+    assert (panel.text.text(), working.document.study.current_series.period) == (
+        "a < b",
+        "from 2020-02-01",
+    )
+    working.click(panel.next)
+    assert "no “Colour” here" in panel.problem.text
+    assert "Transform" in panel.problem.text
+    working.click(panel.back)
+    assert working.document.study.current_model.family == "gjr"
+
+
+@pytest.mark.parametrize(
+    ("step", "words"),
+    [
+        ("text = ", "not valid TOML"),
+        ('view = "QFA"', "Step 1: it needs a text"),
+        ('text = ""\nviwe = "QFA"', "viwe"),
+        ('text = ""\ncell = [3]', "frequency, level"),
+        ('text = ""\nquestion = "?"\nchoices = ["a"]\nanswer = 2', "counts them from 1"),
+        ('text = ""\nopen = "../secret.csv"', "own folder"),
+        ('text = ""\nopen = "C:/secret.csv"', "own folder"),
+        ('text = ""\nopen = "/secret.csv"', "own folder"),
+    ],
+)
+def test_a_faulty_lesson_is_explained(tmp_path, step, words):
+    (tmp_path / "x.qfalesson").write_text(f'title = "x"\n[[step]]\n{step}', encoding="utf-8")
+    with pytest.raises(QfaError, match=words):
+        read_lesson(tmp_path / "x.qfalesson")
+
+
+def test_f1_opens_the_current_views_page_and_search_finds_the_glossary(working):
+    working.tab("Compare")
+    working.until(working.window.isActiveWindow)
+    working.qtbot.keyClick(working.window, Qt.Key.Key_F1)
+    window = working.dialog(HelpWindow)
+    assert window.page.toPlainText().startswith("Compare")
+    working.qtbot.keyClicks(window.search, "Whittle")
+    assert window.page.toPlainText().startswith("Glossary")
+    assert window.page.textCursor().selectedText() == "Whittle"
+
+
+def test_the_help_has_no_stray_page_or_broken_link():
+    pages = {path.stem: path.read_text("utf-8") for path in resource_path("help").iterdir()}
+    assert set(pages) == set(PAGES)
+    links = {link for text in pages.values() for link in re.findall(r"\]\((.*?)\)", text)}
+    assert links <= {f"{name}.md" for name in PAGES}
