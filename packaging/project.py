@@ -59,7 +59,7 @@ def run(*command: str | Path, **options: Any) -> str:
     except FileNotFoundError:
         sys.exit(f"{name} is needed but was not found. See docs/installing.md.")
     if done.returncode:
-        sys.exit(f"{name} failed with status {done.returncode}.")
+        sys.exit(f"{done.stdout or ''}{name} failed with status {done.returncode}.")
     return done.stdout or ""
 
 

@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
+from unicodedata import normalize
 
 import psutil
 from PIL import Image, ImageGrab
@@ -25,7 +26,7 @@ _WORKBOOK = ROOT / "tests" / "data" / "inputs" / "workbook.xlsx"
 _SPSS_FILE = PACKAGING / "checks" / "prices.sav"
 _FINNISH_DATES = "Date;Close\n" + "".join(f"{d}. maaliskuuta 2021;{d}\n" for d in range(1, 29))
 _BUSY_SHARE_OF_A_CORE = 0.03
-_COLOURS_OF_A_DRAWN_IMAGE = 300
+_COLOURS_OF_A_BLANK_WINDOW = 300
 
 
 class Desktop(ABC):
@@ -133,7 +134,8 @@ def check_window(
         return desktop.titles({member.pid for member in _family(process)})
 
     def shows_the_file() -> bool:
-        return any(t is None or (opened.stem in t and APP_NAME in t) for t in titles())
+        name = normalize("NFC", opened.stem)
+        return any(t is None or (name in normalize("NFC", t) and APP_NAME in t) for t in titles())
 
     compiled = copy.compiled()
     try:
@@ -147,7 +149,7 @@ def check_window(
         expect(len(titles()) == 1, "no worker has a window or a console", titles())
         with Image.open(screenshot) as image:
             colours = image.getcolors(image.width * image.height) or []
-        expect(len(colours) > _COLOURS_OF_A_DRAWN_IMAGE, "the screenshot shows something drawn")
+        expect(len(colours) > _COLOURS_OF_A_BLANK_WINDOW, "the screenshot shows something drawn")
         expect(copy.compiled() == compiled, "the window did not recompile the solver")
         desktop.close(process)
         wait_for(lambda: not any(map(_running, [process, *workers])), "it leaves no process", 60)

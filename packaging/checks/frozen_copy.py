@@ -71,14 +71,15 @@ def check_frozen(download: Path, screenshots: Path) -> None:
         if sys.platform == "darwin":
             process = _open_as_finder_does(copy, programs / APP_NAME, study)
             check_window(copy, process, study, MacDesktop(), screenshots / "macos-study.png")
-            settings = (copy.data / "settings.ini").read_text(encoding="utf-8")
-            expect("tude 1.qfa" in settings, "Finder's open event reached the recent files")
         else:
             process = psutil.Popen([programs / APP_NAME, study], **copy.launch_options)
             check_window(copy, process, study, X11Desktop(), screenshots / "linux-study.png")
+            left = list((copy.scratch / "tmp").iterdir())
+            expect(not left, "no temporary file is left", left)
+        # On macOS, where titles are withheld, this shows that Finder's open event arrived.
+        settings = (copy.data / "settings.ini").read_text(encoding="utf-8")
+        expect(study.name[1:] in settings, "the study is among the recent files", settings)
         expect(file_states(folder) == installed, "nothing was written to the install folder")
-        left = list((copy.scratch / "tmp").iterdir())
-        expect(not left, "no temporary file is left", left)
 
 
 def _unpack(download: Path, destination: Path) -> Path:

@@ -36,6 +36,9 @@ AllowSkipFiles off
 
 Name "${APP}"
 OutFile "${OUTPUT}"
+; .onInit replaces this. Browse adds its last part to the folder that the user picks.
+!define UNCHOSEN "$TEMP\unchosen\${APP}"
+InstallDir "${UNCHOSEN}"
 BrandingText "${APP} ${VERSION}"
 VIProductVersion "${VERSION_NUMBERS}"
 VIAddVersionKey ProductName "${APP}"
@@ -124,7 +127,7 @@ Function .onInit
     ${EndIf}
     !insertmacro ChooseScope
     ReadRegStr $OldFolder SHCTX "${LISTING}" InstallLocation
-    ${If} $INSTDIR != ""
+    ${If} $INSTDIR != "${UNCHOSEN}"
         Return
     ${ElseIf} $OldFolder != ""
         StrCpy $INSTDIR $OldFolder

@@ -3,6 +3,7 @@
 import os
 import shutil
 import string
+import subprocess
 import sys
 import urllib.request
 import zipfile
@@ -121,4 +122,6 @@ def _compile_byte_code(runtime: Path) -> None:
         "WINEDLLOVERRIDES": "mscoree,mshtml,winemenubuilder.exe=d",  # no downloads, no menu entries
     }
     options = ["-q", "--invalidation-mode=unchecked-hash", "packages"]
-    run(*python, "-m", "compileall", *options, cwd=runtime, env=os.environ | wine)
+    # Under Wine, Python cannot start if a standard stream is a file.
+    pipes = {"input": "", "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    run(*python, "-m", "compileall", *options, cwd=runtime, env=os.environ | wine, **pipes)
