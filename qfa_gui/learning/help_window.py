@@ -62,6 +62,7 @@ class HelpWindow(QDialog):
             cursor, style = QTextCursor(block), block.blockFormat()
             if not cursor.currentTable():
                 style.setTopMargin(_PARAGRAPH_GAP * (2 if style.headingLevel() > 1 else 1))
+                style.setBottomMargin(_PARAGRAPH_GAP)
                 cursor.setBlockFormat(style)
             block = block.next()
         self.page.moveCursor(QTextCursor.MoveOperation.Start)

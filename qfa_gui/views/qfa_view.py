@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QSizePolicy
 
 from qfa_gui.views.view import View
-from qfa_gui.widgets.controls import Choice, button, label
+from qfa_gui.widgets.controls import Choice, button, check_box, label
 from qfa_gui.widgets.flow import Flow
 from qfa_gui.widgets.message import Message
 from qfa_gui.workspace import Workspace
@@ -54,6 +54,12 @@ class QfaView(View):
             self._redraw,
             {"alone": "Alone", "beside": "Beside the model", "difference": "Minus the model"},
         )
+        self.details = check_box(
+            "Slice and wave",
+            "Show the chosen level and the chosen cell's wave. Untick it for a larger image.",
+            self._redraw,
+        )
+        self.details.setChecked(True)
         self.region_button = button(
             "Test a region",
             "Then drag a rectangle on the image to get its p-values. Shift and drag does the same.",
@@ -71,7 +77,13 @@ class QfaView(View):
         self.read_out.setWordWrap(False)
         self.read_out.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.controls.addLayout(
-            Flow(("Image of", self.subject), self.form, self.contrast, self.region_button)
+            Flow(
+                ("Image of", self.subject),
+                self.form,
+                self.contrast,
+                self.details,
+                self.region_button,
+            )
         )
         self.body.addWidget(self.message)
         self.body.addWidget(self.figure, 1)
@@ -92,7 +104,7 @@ class QfaView(View):
 
     def refresh(self) -> None:
         test, session = self.test, self.document.session
-        display = (self.form.value, self.contrast.value, self.point)
+        display = (self.form.value, self.contrast.value, self.point, self.details.isChecked())
 
         def task(work: Work) -> tuple[Picture, Figure]:
             picture = picture_of(test, session, work)

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable
 from datetime import date
 
+from PySide6.QtCore import QSize
 from PySide6.QtWidgets import QLineEdit
 
 from qfa_gui.widgets.controls import described
@@ -31,8 +32,11 @@ class DateField(QLineEdit):
         )
         described(self, name, tip)
         self._act, self._complain, self._last = act, complain, last
-        self.setMinimumWidth(self.fontMetrics().horizontalAdvance("0000-00-00") + 12)
         self.editingFinished.connect(self._commit)
+
+    def minimumSizeHint(self) -> QSize:
+        width = self.fontMetrics().horizontalAdvance("0000-00-00") + 12
+        return QSize(width, super().minimumSizeHint().height())
 
     def show_date(self, day: date | None, limit: date) -> None:
         """`limit` is this end of the data, which applies when there is no `day`."""

@@ -90,6 +90,7 @@ def qfa_figure(
     form: Form = "normalised",
     contrast: Contrast = "alone",
     point: tuple[float, float] | None = None,
+    details: bool = True,
 ) -> Figure:
     periodogram = picture.periodogram
     row, column = picture.cell_near(point)
@@ -102,6 +103,10 @@ def qfa_figure(
     if picture.evidence:
         top.append(_evidence_panel(picture.evidence))
         widths.append(1.0 if len(widths) == 1 else 1.7)
+    caption = f"The {form} quantile periodogram"
+    caption += ", with the evidence against the model at each level." if picture.evidence else "."
+    if not details:
+        return Figure(picture.title, (tuple(top),), caption, panel_widths=(tuple(widths),))
     level, frequency = periodogram.levels[column], periodogram.frequencies[row]
     return Figure(
         picture.title,
@@ -110,9 +115,7 @@ def qfa_figure(
             (_slice_panel(picture, observed, expected, form, row, column),),
             (_wave_panel(picture, row, column),),
         ),
-        f"Top: the {form} quantile periodogram"
-        + (", with the evidence against the model at each level" if picture.evidence else "")
-        + f". Middle: its slice at level {level:g}. "
+        f"{caption} Middle: its slice at level {level:g}. "
         f"Bottom: the series, with the wave fitted at that level and frequency {frequency:.4g}.",
         row_heights=(2.3, 1, 1),
         panel_widths=(tuple(widths), (1,), (1,)),

@@ -21,6 +21,8 @@ def test_a_click_shows_that_cells_slice_and_wave(working):
     assert sliced.layers[0].y == pytest.approx(expected.normalised[:, 6])
     assert waved.layers[1].y == pytest.approx(expected.wave(19, 6))
     assert "Level 0.7 · frequency 0.1005 · period 9.95 days" in view.read_out.text()
+    working.click(view.details)
+    assert len(view.figure.figure.panels) == 1
 
 
 def test_the_models_spectrum_and_a_dragged_region(working):
