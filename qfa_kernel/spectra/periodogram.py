@@ -133,7 +133,8 @@ def _real_numbers(values: ArrayLike, complaint: str) -> FloatArray:
     try:
         # numpy would quietly turn dates into numbers and drop imaginary parts.
         if np.asarray(values).dtype.kind not in "cmM":
-            return np.ma.filled(np.ma.asarray(values, dtype=np.float64), np.nan)
+            numbers = np.asarray(values, dtype=np.float64)
+            return np.where(np.ma.getmask(values), np.nan, numbers)
     except (TypeError, ValueError, OverflowError):
         pass
     raise QfaError(complaint)

@@ -37,7 +37,7 @@ class Batch(NamedTuple):
     """For each block, the sum over all earlier blocks."""
     sin_before: FloatArray
     closeness: FloatArray
-    """Roughly 1 / (fit - value); 0 for a point on the fit."""
+    """Roughly 1 / (fit - value); 0 for a corner."""
     heights: FloatArray
     """Within the window, the nudged values less the level's origin; shared by all lanes."""
     candidates: FloatArray

@@ -28,7 +28,7 @@ from qfa_kernel.version import __version__
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SUFFIX = ".compiled"
-_ENTRIES_KEPT = 12
+_ENTRIES_KEPT = 24
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 # Read on import, so that it describes the code in memory even if the files change later.
 _SOURCES = [path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))]

@@ -48,6 +48,11 @@ def level_at(problem: Problem, levels: Levels, j: int) -> Level:
 
 
 @step
+def width(window: Window) -> int:
+    return window.high - window.low
+
+
+@step
 def area(point: Corner, a: Corner, b: Corner) -> Number:
     """Twice the signed area of the triangle: exactly 0 if two corners have the same phase."""
     return (point.cos - a.cos) * (b.sin - a.sin) - (point.sin - a.sin) * (b.cos - a.cos)

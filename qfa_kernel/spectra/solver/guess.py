@@ -1,5 +1,7 @@
 """A first fit for each lane, close to the optimum. Its quality decides speed, never results."""
 
+import math
+
 from qfa_kernel.spectra.solver.batch import (
     Batch,
     choose,
@@ -15,6 +17,7 @@ from qfa_kernel.spectra.solver.problem import Levels, Problem
 _NEWTON_STEPS = 4
 _SPANNING_STEPS = 2
 _DAMPING = 0.7
+_HALF_PI = math.pi / 2
 _LARGE_TIE = 3.0
 """In multiples of the tilt."""
 
@@ -23,6 +26,7 @@ _LARGE_TIE = 3.0
 def first_fit(
     problem: Problem, batch: Batch, levels: Levels, j: int, level: Level, used: Mask, window: Window
 ) -> tuple[Triple, Window]:
+    """Newton's method, except where the fit will span the gap beside a large tie."""
     at_border = shortfall_at(batch, level, levels.borders[j])
     tilt = _tilt(at_border)
     large_tie = max(levels.tie_below[j], levels.tie_above[j]) > tilt * _LARGE_TIE
@@ -47,6 +51,7 @@ def _newton_fit(
     ranks = _tilt(downhill) + 3.0
     near_top, top = _value(problem, level, ranks), _value(problem, level, 2.0 * ranks)
     near_bottom, bottom = _value(problem, level, -ranks), _value(problem, level, -2.0 * ranks)
+    # The spacing is read over the ranks that the wave will span, unless these leave a tie.
     inside_tie = (near_top - near_bottom) * 1e3 < top - bottom
     top, bottom = where(inside_tie, 2.0 * near_top, top), where(inside_tie, 2 * near_bottom, bottom)
     spacing = (top - bottom) / (4.0 * ranks)
@@ -66,7 +71,7 @@ def _spanning_fit(problem: Problem, levels: Levels, j: int, level: Level, sums: 
     The points on the two arcs differ in number by sums[0], and together make up the tilt.
     """
     tilt, border = _tilt(sums), levels.borders[j] - level.rank
-    up, down = larger(tilt + sums[0], 0.5) * 1.57, larger(tilt - sums[0], 0.5) * 1.57
+    up, down = larger(tilt + sums[0], 0.5) * _HALF_PI, larger(tilt - sums[0], 0.5) * _HALF_PI
     top, bottom = _value(problem, level, border + up), _value(problem, level, border - down)
     crest, trough = _arc_height(up, levels.tie_above[j]), _arc_height(down, levels.tie_below[j])
     amplitude = (top - bottom) / (crest + trough)
@@ -88,6 +93,7 @@ def _value(problem: Problem, level: Level, ranks_up: Lanes) -> Lanes:
 
 @step
 def _tilt(sums: Triple) -> Lanes:
+    """By how many points the ones below lean toward one phase."""
     return root(sums[1] * sums[1] + sums[2] * sums[2])
 
 

@@ -1,7 +1,7 @@
 """Explicit, portable SIMD for numba: a value of type `Lanes` holds one float per frequency.
 
 Arithmetic and comparisons work lane by lane, and plain numbers stand for the same number in
-every lane. Each operation is one LLVM vector instruction, which LLVM maps to AVX-512, AVX2,
+every lane. Each operation becomes LLVM vector code, which LLVM maps to AVX-512, AVX2,
 SSE2 or NEON. Only compiled code can call these functions.
 """
 
@@ -233,23 +233,39 @@ def load_shared(_: Any, array: Any, index: Any) -> Any:
     return _lanes(array, types.intp), emit
 
 
+def _lane_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """Each lane's own row: in its own column of a table, or in a plain array."""
+    offsets = builder.fptosi(values[1], ir.VectorType(_INDEX, LANES))
+    if signature.args[0].ndim == 2:
+        offsets = builder.mul(offsets, offsets.type([LANES] * LANES))
+        offsets = builder.add(offsets, offsets.type(list(range(LANES))))
+    each = (builder.extract_element(offsets, _INDEX(lane)) for lane in range(LANES))
+    wide = (builder.zext(offset, ir.IntType(64)) for offset in each)
+    return [_address(context, builder, signature, values, offset) for offset in wide]
+
+
 @_operation
 def gather(_: Any, array: Any, rows: Any) -> Any:
-    """Each lane reads its own row: from its own column of a table, or from a plain array."""
+    """Each lane reads its own row."""
 
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        offsets = builder.fptosi(values[1], ir.VectorType(_INDEX, LANES))
-        if array.ndim == 2:
-            offsets = builder.mul(offsets, offsets.type([LANES] * LANES))
-            offsets = builder.add(offsets, offsets.type(list(range(LANES))))
+    def emit(context: Any, builder: Any, *call: Any) -> Any:
         result = _FLOATS(ir.Undefined)
-        for lane in map(_INDEX, range(LANES)):
-            offset = builder.zext(builder.extract_element(offsets, lane), ir.IntType(64))
-            number = builder.load(_address(context, builder, signature, values, offset))
-            result = builder.insert_element(result, number, lane)
+        for lane, address in enumerate(_lane_addresses(context, builder, *call)):
+            result = builder.insert_element(result, builder.load(address), _INDEX(lane))
         return result
 
     return _lanes(array, rows), emit
+
+
+@_operation
+def clear(_: Any, table: Any, rows: Any) -> Any:
+    """Each lane sets its own row to 0."""
+
+    def emit(context: Any, builder: Any, *call: Any) -> None:
+        for address in _lane_addresses(context, builder, *call):
+            builder.store(ir.DoubleType()(0), address)
+
+    return types.void(table, rows), emit
 
 
 @_operation

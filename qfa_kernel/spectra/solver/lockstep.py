@@ -35,12 +35,14 @@ from qfa_kernel.spectra.solver.geometry import (
     level_at,
     lift,
     steepness,
+    width,
 )
 from qfa_kernel.spectra.solver.guess import first_fit
 from qfa_kernel.spectra.solver.lanes import (
     LANES,
     Lanes,
     Mask,
+    clear,
     count,
     gather,
     lane_numbers,
@@ -57,10 +59,15 @@ from qfa_kernel.spectra.solver.lanes import (
 from qfa_kernel.spectra.solver.problem import BLOCK, Levels, Problem, Solutions
 
 _MOST_PIVOTS = 24
-_MOST_PIVOTS_FOR_ONE_LANE = 10
+_GIVE_UP_AFTER_PIVOTS = 7
 _WIDEN_AFTER_PIVOTS = 6
+_PROP_PRIORITY = 1e6
+"""Props go first, and a fit that rests on one never passes for the optimum."""
 _SMALLEST_AREA = 1e-12
+_LEAST_SPEED = 1e-9
+"""Anything slower is a point at the phase of a corner that stays."""
 _WILDEST_FIT = 1e50
+"""Anything larger passes through the padding."""
 
 
 class Edge(NamedTuple):
@@ -131,11 +138,11 @@ def _descend(
         window = cover(problem.nudged, batch, level, fit, moving, window)
         if pivots >= _WIDEN_AFTER_PIVOTS:
             window = widen(problem.nudged, batch, level, window)
-        sums = _measure(batch, level, fit, _rounding(fit, basis), window)
+        sums = _measure(batch, level, basis, fit, window)
         edge, second, third = _steepest_edge(basis, sums)
         arrived = moving & (edge.steepness <= problem.slope_tolerance**2)
         solved, moving, final = solved | arrived, moving & ~arrived, choose(arrived, sums, final)
-        if count(moving) <= (pivots >= _MOST_PIVOTS_FOR_ONE_LANE):
+        if count(moving) <= _lanes_to_give_up(pivots, window):
             break
         _find_candidates(batch, edge.sinking, window)
         rank = _stopping_point(batch.candidates, edge.slope, pivots)
@@ -146,6 +153,12 @@ def _descend(
             _either(found & third, entering, basis[2]),
         )
     return solved, basis, final, window
+
+
+@step
+def _lanes_to_give_up(pivots: int, window: Window) -> int:
+    """So few stragglers are quicker to finish one at a time, the more so in a wide window."""
+    return (200 + width(window)) * LANES // 1600 if pivots >= _GIVE_UP_AFTER_PIVOTS else 0
 
 
 @step
@@ -183,14 +196,16 @@ def _rounding(fit: Triple, basis: Basis) -> Lanes:
 
 
 @step
-def _measure(batch: Batch, level: Level, fit: Triple, rounding: Lanes, window: Window) -> Triple:
+def _measure(batch: Batch, level: Level, basis: Basis, fit: Triple, window: Window) -> Triple:
     """The shortfall without the points on the fit. Also fills in `batch.closeness`."""
-    sums = shortfall_at(batch, level, window.low)
+    sums, rounding = shortfall_at(batch, level, window.low), _rounding(fit, basis)
     for i in range(window.low, window.high):
         cos, sin = load(batch.cos, i), load(batch.sin, i)
         excess = evaluate(fit, cos, sin, load_shared(batch.heights, i))
         sums = take_if(excess > rounding, sums, cos, sin)
-        store(batch.closeness, i, where(abs(excess) > rounding, rough_inverse(excess), 0.0))
+        store(batch.closeness, i, rough_inverse(excess))
+    for part in range(3):
+        clear(batch.closeness, larger(basis[part].rank, 0.0))
     return sums
 
 
@@ -215,7 +230,7 @@ def _edge(released: Corner, a: Corner, b: Corner, sums: Triple) -> Edge:
     up = lift(released, a, b)
     weight, is_data = dot(sums, up), released.rank >= 0.0
     slope = larger(-weight, where(is_data, weight - 1.0, weight))
-    props_first = steepness(slope, up) + where(is_data, 0.0, 1e6)
+    props_first = steepness(slope, up) + where(is_data, 0.0, _PROP_PRIORITY)
     return Edge(props_first, slope, choose(weight > 0.0, (-up[0], -up[1], -up[2]), up))
 
 
@@ -259,7 +274,7 @@ def _stopping_point(candidates: FloatArray, slope: Lanes, pivots: int) -> Lanes:
                 load(candidates, other) > soon, passed + load(candidates, BLOCK + other), passed
             )
         merit = where(passed * passed_factor + speed * own_factor >= slope, soon, -soon)
-        better = (merit > best) & (speed > 1e-9)
+        better = (merit > best) & (speed > _LEAST_SPEED)
         best = where(better, merit, best)
         rank = where(better, load(candidates, 2 * BLOCK + place), rank)
     return rank

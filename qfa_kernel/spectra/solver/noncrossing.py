@@ -1,8 +1,8 @@
 """Fits that may not cross: from the middle level outward, each stays on its side of the last.
 
-The previous fit sets a wall at every phase. From the free optimum, a dual simplex takes in one
-broken wall, or one point on the wrong side, at a time, and keeps the corners' weights in range.
-Here all values are the exact ones, and fits are measured from the previous fit.
+The previous fit sets a wall at every phase. The fit is first pinned to the wall that the free fit
+breaks most. From there a dual simplex takes in one broken wall, or one point on the wrong side,
+at a time. It uses the exact values, and measures fits from the previous fit.
 """
 
 import math
@@ -76,7 +76,7 @@ def uncross(
             walls = _walls(problem, levels, out, row, j, ABOVE if j > middle else BELOW, spacing)
             free = out.fits[row, j, 0], out.fits[row, j, 1], out.fits[row, j, 2]
             phase = _broken_wall(problem, walls, _add(free, walls.previous, -1.0))
-            if phase < 0:
+            if phase < 0 or math.isnan(out.saved[row, j]):
                 continue
             if not points_set:
                 set_frequency(problem, points, first + row)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from qfa_kernel.arrays import FloatArray
 from qfa_kernel.spectra.solver.compiling import routine, step
-from qfa_kernel.spectra.solver.geometry import REACH, Corner, Level, Triple, Window, dot
+from qfa_kernel.spectra.solver.geometry import REACH, Corner, Level, Triple, Window, dot, width
 from qfa_kernel.spectra.solver.lanes import (
     LANES,
     Lanes,
@@ -51,11 +51,6 @@ def set_frequency(problem: Problem, points: Points, k: int) -> None:
 @step
 def corner_at(points: Points, values: FloatArray, origin: float, rank: int) -> Corner:
     return Corner(points.cos[rank], points.sin[rank], values[rank] - origin, rank)
-
-
-@step
-def width(window: Window) -> int:
-    return window.high - window.low
 
 
 @step

@@ -20,6 +20,7 @@ from qfa_kernel.spectra.solver.geometry import (
     level_at,
     lift,
     steepness,
+    width,
 )
 from qfa_kernel.spectra.solver.lanes import (
     highest,
@@ -49,7 +50,6 @@ from qfa_kernel.spectra.solver.points import (
     rows,
     set_frequency,
     shortfall,
-    width,
 )
 from qfa_kernel.spectra.solver.problem import BLOCK, Levels, Problem, Solutions
 
