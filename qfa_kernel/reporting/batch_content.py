@@ -1,5 +1,6 @@
 """A batch's table, with control of the false-discovery rate."""
 
+import math
 from itertools import zip_longest
 from typing import Any
 
@@ -24,8 +25,6 @@ _COLUMNS = (
     Column("Misfit in", "For a rejected row, the bands of quantiles with a small p-value."),
     Column("Remark", "Why the series could not be tested, or what to beware of."),
 )
-# An overall p-value is about this many times the least single p-value, 1 / (runs + 1).
-_EFFECTIVE_CELLS = 8
 
 
 def heading(batch: Batch) -> str:
@@ -78,12 +77,13 @@ def summary(batch: Batch, result: BatchResult) -> tuple[Paragraph, ...]:
     remarks = ["A row without a star is not proof that its model is right."]
     if failed:
         remarks.append(f"{failed:,} could not be tested: see the remarks.")
-    needed = round(_EFFECTIVE_CELLS * len(q_values) / SIGNIFICANCE / (rejected + 1), -2)
-    at_floor = any(
-        q is not None and q > SIGNIFICANCE and min(row.p_values) * (batch.runs + 1) < 1.5
+    least_p = 1 / (batch.runs + 1)
+    undecided = sum(
+        q is not None and q > SIGNIFICANCE and math.isclose(row.overall_p or 1, least_p)
         for row, q in zip(result.rows, result.q_values, strict=True)
     )
-    if at_floor and needed > batch.runs:
+    if undecided:
+        needed = 2 * len(q_values) / SIGNIFICANCE / undecided
         remarks.append(
             "Some rows beat every run and still have no star: it takes about "
             f"{needed:,.0f} runs to decide them."

@@ -6,7 +6,7 @@ import pytest
 from qfa_kernel.errors import MachineFault
 from qfa_kernel.execution.work import Cancelled, Work
 from qfa_kernel.models.spec import ModelSpec
-from qfa_kernel.reporting.batch_content import as_json, batch_table
+from qfa_kernel.reporting.batch_content import as_json, batch_table, summary
 from qfa_kernel.series.importing import ImportOptions
 from qfa_kernel.study.batch import Batch, BatchEntry
 from qfa_kernel.study.batch_sources import file_entries
@@ -87,3 +87,9 @@ def test_a_fault_of_the_machine_stops_the_batch_instead_of_blaming_the_series(mo
     monkeypatch.setattr(ModelTest, "compute", fail)
     with pytest.raises(MachineFault):
         Session().run(BATCH, Work())
+
+
+def test_too_few_runs_to_earn_a_star_are_pointed_out():
+    drifting = BatchEntry("drifting", series_of(np.random.default_rng(0).normal(size=120).cumsum()))
+    batch = replace(BATCH, entries=(drifting, *ENTRIES), models=(ModelSpec("white-noise"),))
+    assert "runs to decide them" in summary(batch, Session().run(batch, Work()))[1].text
