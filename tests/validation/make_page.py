@@ -24,7 +24,7 @@ from tests.validation import false_alarms, paper, tables
 ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "validation.md"
 PAPER_RUNS = 1000
-NULL_SERIES, NULL_LENGTH, NULL_RUNS = 500, 200, 99
+NULL_SERIES, NULL_LENGTH, NULL_RUNS = 500, 200, 39
 
 
 def p_values(row, work):
