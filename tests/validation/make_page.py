@@ -25,6 +25,7 @@ ROOT = Path(__file__).parents[2]
 PAGE = ROOT / "docs" / "validation.md"
 PAPER_RUNS = 1000
 NULL_SERIES, NULL_LENGTH, NULL_RUNS = 500, 200, 39
+REFITTED_TARGET_RUNS = 59  # it needs ten for each estimate
 
 
 def p_values(row, work):
@@ -38,8 +39,9 @@ def power(experiment, work):
 def alarms(case, work):
     tested, refused = [], 0
     numbers = count()
+    runs = REFITTED_TARGET_RUNS if (case.approach, case.null) == ("direct", "refit") else NULL_RUNS
     while missing := NULL_SERIES - len(tested):
-        tasks = [(number, NULL_LENGTH, NULL_RUNS) for number in islice(numbers, missing)]
+        tasks = [(number, NULL_LENGTH, runs) for number in islice(numbers, missing)]
         found = list(work.map(case.alarms, tasks))
         tested += filter(None, found)
         refused += found.count(None)
