@@ -23,6 +23,8 @@ PYTHON = ENVIRONMENT / ("Scripts/python.exe" if sys.platform == "win32" else "bi
 def main(arguments: list[str]) -> int:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("QFA Workbench needs Python 3.11 or later.")
+    # The packages are installed uncompiled, so without this every worker would compile them.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     command = arguments[0] if arguments[:1] in (["test"], ["setup"]) else "open"
     install_system_packages(for_tests=command != "open")
     install_python_packages("app" if command == "open" else "dev")

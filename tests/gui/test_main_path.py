@@ -59,10 +59,9 @@ def test_the_window_gives_the_kernels_numbers_and_copies_them(working):
 def test_stop_keeps_the_runs_so_far(working):
     working.document.change(runs=50_000)
     working.test_model(wait=False)
-    working.until(working.outcome)
+    working.until(lambda: "Simulating" in working.view.verdict.text and working.outcome())
     activity = working.workspace.simulations.activity
     assert "of 50,000 runs" in activity.words.text()
-    assert "Simulating" in working.view.verdict.text
     working.click(activity.stop_button)
     assert 2 <= working.outcome().runs < 50_000
     assert working.document.study.analyses[0].runs == working.outcome().runs
