@@ -9,7 +9,6 @@ IMAGES = Path(__file__).parent / "images"
 
 
 def main() -> None:
-    from PIL import Image
     from PySide6.QtTest import QTest
     from PySide6.QtWidgets import QApplication
 
@@ -34,9 +33,7 @@ def main() -> None:
         settle()
         workspace.message.clear()
         settle()
-        path = IMAGES / f"{name}.png"
-        window.grab().save(str(path))
-        Image.open(path).quantize().save(path, optimize=True)  # a third of the size
+        window.grab().save(str(IMAGES / f"{name}.png"), quality=0)  # for PNG, the smallest file
 
     shoot("welcome")
     window.welcome.lessons[0].click()

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, QThread, QTimer, Signal
 from qfa_kernel.errors import QfaError
 from qfa_kernel.execution.pool import WorkerPool
 from qfa_kernel.execution.work import Cancelled, Progress, Work
-from qfa_kernel.spectra.periodogram import warm_up
+from qfa_kernel.spectra.periodogram import measure_pace
 from qfa_kernel.study.warming import warm_up_errands
 
 _COLLECTION_MILLISECONDS = 500
@@ -59,6 +59,7 @@ class Jobs(QObject):
     """One job runs under each name: a new one cancels the old one and silences it."""
 
     unexpected = Signal(Exception)
+    warmed = Signal()
 
     def __init__(self, parent: QObject, workers: int | None = None) -> None:
         super().__init__(parent)
@@ -69,7 +70,8 @@ class Jobs(QObject):
         self._current: dict[str, _Job] = {}
         self._alive: set[_Job] = set()
         self._closed = False
-        self._warming: list[Future[None]] = []
+        self.solver_ready = False
+        self.pace = 1.0  # turns estimated seconds into this computer's
         # A collection that started on a job's thread could destroy widgets there and crash Qt.
         gc.disable()
         self._collector = QTimer(self, interval=_COLLECTION_MILLISECONDS)
@@ -80,14 +82,11 @@ class Jobs(QObject):
     def idle(self) -> bool:
         return not self._alive
 
-    @property
-    def solver_ready(self) -> bool:
-        return any(future.done() for future in self._warming)
-
     def warm_up(self) -> None:
         if not self._closed:
             self._errand_pool.submit(warm_up_errands)
-            self._warming = [self.pool.submit(warm_up) for _ in range(self.pool.workers)]
+            for _ in range(self.pool.workers):
+                self.pool.submit(measure_pace).add_done_callback(self._note_pace)
 
     def start(self, name: str, task: Callable[[Work], Any], replies: Replies) -> None:
         self.cancel(name)
@@ -118,6 +117,13 @@ class Jobs(QObject):
         self._errand_pool.shutdown()
         self._collector.stop()
         gc.enable()
+
+    def _note_pace(self, measured: Future[float]) -> None:
+        """Called on a thread of the pool's."""
+        self.solver_ready = True
+        if not (self._closed or measured.cancelled() or measured.exception()):
+            self.pace = measured.result()
+            self.warmed.emit()
 
     def _live_sender(self) -> _Job | None:
         job = self.sender()

@@ -31,6 +31,7 @@ class Simulations(QObject):
         self.running: Analyses = ()
         self.activity = Activity("simulation")
         self.activity.stop_requested.connect(self.stop)
+        jobs.warmed.connect(self.state_changed)
         document.replaced.connect(self._abandon)
         document.changed.connect(self._stop_if_unwanted)
 
@@ -40,7 +41,8 @@ class Simulations(QObject):
     def expected_seconds(self, analyses: Analyses) -> float:
         """Raises QfaError for a request that cannot be run."""
         needed = self._with_prerequisites(analyses)
-        return self._document.session.expected_seconds(needed, self._jobs.pool.workers)
+        jobs = self._jobs
+        return jobs.pace * self._document.session.expected_seconds(needed, jobs.pool.workers)
 
     def expected_time(self, analyses: Analyses) -> str:
         """For a label: "about 20 s", or nothing when there is nothing to wait for."""

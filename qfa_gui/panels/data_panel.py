@@ -51,7 +51,6 @@ class DataPanel(QWidget):
             row(self.start, "to", self.end),
             row(self.first_row, "to", self.last_row),
         )
-        self._dates.setSpacing(5)
         self._dates.setStretch(0, 1)
         self._dates.setStretch(2, 1)
         self._fields = form(

@@ -25,11 +25,10 @@ class KeptList(QWidget):
             f"Remove this {noun} and its results. Undo brings them back.",
         )
         self.remove_button.clicked.connect(lambda: remove())
-        title = label(heading, strong=True)
-        title.setWordWrap(False)
-        layout = row(title, self.choice, self.add_button, self.remove_button)
+        self.title = label(heading, strong=True)
+        self.title.setWordWrap(False)
+        layout = row(self.title, self.choice, self.add_button, self.remove_button)
         layout.setStretchFactor(self.choice, 1)
-        layout.setSpacing(4)
         self.setLayout(layout)
 
     def show_items(self, names: list[str], current: int, fewest: int) -> None:

@@ -1,7 +1,7 @@
 """The panels stacked, with the Test button always in sight."""
 
 from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFormLayout, QFrame, QLabel, QVBoxLayout, QWidget
 
 from qfa_gui.panels.data_panel import DataPanel
 from qfa_gui.panels.model_panel import ModelPanel
@@ -22,8 +22,10 @@ class Sidebar(QWidget):
         stack.addStretch()
         self._area = scrolling(self._content)
         self._area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self._content.installEventFilter(self)
         self.testing = TestingPanel(workspace)
+        self._captions = [self.data.kept.title, self.model.kept.title, *_captions(self._content)]
+        self._captions += _captions(self.testing)
+        self._content.installEventFilter(self)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -32,11 +34,26 @@ class Sidebar(QWidget):
         layout.addWidget(self.testing)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        # A scroll area would otherwise shrink sideways over its content and clip it.
         if event.type() == QEvent.Type.LayoutRequest:
+            self._line_up_fields()
+            # A scroll area would otherwise shrink sideways over its content and clip it.
             bar = self._area.verticalScrollBar().sizeHint().width()
             self._area.setMinimumWidth(self._content.minimumSizeHint().width() + bar)
         return False
+
+    def _line_up_fields(self) -> None:
+        widest = max(each.fontMetrics().horizontalAdvance(each.text()) for each in self._captions)
+        for each in self._captions:
+            each.setMinimumWidth(widest + 1)
+
+
+def _captions(panel: QWidget) -> list[QLabel]:
+    items = (
+        form.itemAt(row, QFormLayout.ItemRole.LabelRole)
+        for form in panel.findChildren(QFormLayout)
+        for row in range(form.rowCount())
+    )
+    return [label for item in items if item and isinstance(label := item.widget(), QLabel)]
 
 
 def _rule() -> QFrame:

@@ -89,6 +89,8 @@ class QfaView(View):
         self.body.addWidget(self.figure, 1)
         self.body.addWidget(self.read_out)
         workspace.simulations.state_changed.connect(self._follow_test)
+        self.document.replaced.connect(self._forget_cell)
+        workspace.data_files.opened.connect(self._forget_cell)
 
     @property
     def test(self) -> ModelTest:
@@ -100,7 +102,7 @@ class QfaView(View):
         self.subject.set_value(approach)
         self.form.set_value("cumulative")
         self.contrast.set_value("difference")
-        self.update_view()
+        self._forget_cell()
 
     def refresh(self) -> None:
         test, session = self.test, self.document.session
@@ -118,6 +120,11 @@ class QfaView(View):
         self.compute(key, task, lambda content: self._show(test, *content), waiting)
 
     def _redraw(self, _: object) -> None:
+        self.update_view()
+
+    def _forget_cell(self) -> None:
+        """The picture then picks the cell most worth a look."""
+        self.point = None
         self.update_view()
 
     def _follow_test(self) -> None:

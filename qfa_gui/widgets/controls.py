@@ -27,6 +27,8 @@ from qfa_gui.widgets.export_card import plain_label, plain_tooltip
 W = TypeVar("W", bound=QWidget)
 T = TypeVar("T")
 
+_GAP = 6
+
 
 class _WheelNeedsFocus(QObject):
     """Scrolling a panel must not change the settings that pass under the pointer."""
@@ -152,6 +154,7 @@ def form(*rows: tuple[str, Any]) -> QFormLayout:
     layout = QFormLayout()
     layout.setContentsMargins(0, 0, 0, 0)
     layout.setVerticalSpacing(5)
+    layout.setHorizontalSpacing(_GAP)
     layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
     for text, field in rows:
         layout.addRow(text, field)
@@ -162,6 +165,7 @@ def row(*items: QWidget | str | None) -> QHBoxLayout:
     """Side by side. A string labels the widget after it, and None is stretching space."""
     layout = QHBoxLayout()
     layout.setContentsMargins(0, 0, 0, 0)
+    layout.setSpacing(_GAP)
     for item, following in zip(items, (*items[1:], None), strict=True):
         if item is None:
             layout.addStretch()

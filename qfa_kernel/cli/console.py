@@ -14,6 +14,7 @@ from tqdm import tqdm
 from qfa_kernel.execution.places import open_work
 from qfa_kernel.execution.timing import describe_duration
 from qfa_kernel.execution.work import Progress, Work
+from qfa_kernel.spectra.periodogram import measure_pace
 from qfa_kernel.study.analysis import Analysis
 from qfa_kernel.study.session import Session
 
@@ -77,5 +78,7 @@ def _progress_shown(work: Work) -> Iterator[Work]:
 def run_announced(analyses: Sequence[Analysis[Any]], session: Session, work: Work) -> None:
     seconds = session.expected_seconds(analyses, work.workers)
     if seconds > _WORTH_ANNOUNCING_SECONDS:
+        # On every worker, so that they start and compile side by side.
+        seconds *= max(work.map(measure_pace, [()] * work.workers))
         note([f"This should take about {describe_duration(seconds)}."])
     session.run_all(analyses, work)

@@ -45,6 +45,7 @@ class LevelEvidence:
     gap: FloatArray  # the largest Q - M, with its sign
     gap_frequency: FloatArray
     peak_frequency: FloatArray  # where the periodogram is largest against the target
+    peak_ratio: FloatArray  # how many times the target it is there
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +116,7 @@ def _level_evidence(
     standardised[:, :, scorer.empty_levels] = np.nan
     normalised = measures.normalise(data[None])
     gaps = measures.cumulative_gaps(normalised, scorer.expected)[0]
-    widest = np.abs(gaps).argmax(axis=0)
+    widest, ratios = np.abs(gaps).argmax(axis=0), normalised[0] / scorer.expected
     return LevelEvidence(
         levels=grid.levels,
         ks=standardised[0, 0].copy(),
@@ -123,5 +124,6 @@ def _level_evidence(
         envelope=critical_value(np.nanmax(standardised[1:], axis=(1, 2))),
         gap=gaps[widest, np.arange(gaps.shape[1])].astype(float),
         gap_frequency=grid.frequencies[widest],
-        peak_frequency=grid.frequencies[(normalised[0] / scorer.expected).argmax(axis=0)],
+        peak_frequency=grid.frequencies[ratios.argmax(axis=0)],
+        peak_ratio=ratios.max(axis=0).astype(float),
     )

@@ -45,9 +45,10 @@ class Cell:
         if isinstance(self.value, Integral) and column.number_format.endswith("g"):
             return str(self.value)  # a count is never rounded
         try:
-            return format(self.value + 0, column.number_format)  # adding 0 turns -0.0 into 0.0
+            text = format(self.value + 0, column.number_format)  # adding 0 turns -0.0 into 0.0
         except ValueError:  # a fraction in a column of whole numbers
             return format(self.value, "g")
+        return f"{float(text):g}" if "e+" in text else text  # 140 rather than 1.4e+02
 
     def text(self, column: Column) -> str:
         return self.value_text(column) + self.signs

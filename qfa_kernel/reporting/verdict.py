@@ -12,6 +12,7 @@ from qfa_kernel.series.advice import advise
 from qfa_kernel.series.selection import Series
 from qfa_kernel.study.model_test import ModelTest
 
+_FEWEST_REPEATS = 10  # anything slower may be one long swing
 _TIES = (
     "The data have many tied values and the simulated series have none, which alone can cause a "
     "rejection. Check with the permutation test."
@@ -35,7 +36,7 @@ def verdict(finding: Finding) -> tuple[Paragraph, ...]:
         ]
     elif finding.rejects:
         headline = f"{subject} is rejected {target}."
-        body = [_where(finding, series), _suggestion(finding)]
+        body = [_where(finding, series), _suggestion(finding, series)]
         if test.null != "permutation" and any(
             a.kind == "ties" for a in advise(test.series, series)
         ):
@@ -105,23 +106,37 @@ def _strongest(evidence: LevelEvidence) -> tuple[int, bool]:
     return level, bool(evidence.ks[level] >= evidence.wl[level])
 
 
+def _has_cycle(evidence: LevelEvidence, level: int, n: int) -> bool:
+    """Whether the tallest ordinate is a repeating cycle that chance would hardly give."""
+    # Ordinates over their target are roughly exponential, and there are n/2 at each level.
+    by_chance = np.log(n / 2 * len(evidence.levels) / SIGNIFICANCE)
+    repeats = evidence.peak_frequency[level] * n >= _FEWEST_REPEATS
+    return bool(repeats and evidence.peak_ratio[level] > by_chance)
+
+
 def _periods(evidence: LevelEvidence, series: Series, test: ModelTest) -> str:
+    def period(frequency: float, digits: int) -> str:
+        # At frequency 0 the period is the whole series.
+        return series.describe_period(1 / frequency if frequency else len(series.values), digits)
+
     level, by_ks = _strongest(evidence)
     subject = "the residuals" if test.approach == "residual" else "the data"
     opening = f"It is strongest at level {evidence.levels[level]:g}, where {subject}"
-    frequency = (evidence.gap_frequency if by_ks else evidence.peak_frequency)[level]
-    # At frequency 0 the period is the whole series.
-    period = series.describe_period(1 / frequency if frequency else len(series.values))
+    peak = period(evidence.peak_frequency[level], 3)
     if not by_ks:
         return (
             f"{opening} have a more uneven spectrum than the model gives; "
-            f"its tallest peak is at a period of {period}."
+            f"its tallest peak is at a period of {peak}."
         )
     side = "longer" if evidence.gap[level] > 0 else "shorter"
-    return f"{opening} vary more than the model expects at periods {side} than about {period}."
+    border = period(evidence.gap_frequency[level], 2)
+    text = f"{opening} vary more than the model expects at periods {side} than about {border}."
+    if _has_cycle(evidence, level, len(series.values)):
+        text += f" A cycle of {peak} stands out."
+    return text
 
 
-def _suggestion(finding: Finding) -> str:
+def _suggestion(finding: Finding, series: Series) -> str:
     test, evidence = finding.test, finding.outcome.evidence
     if test.trained_on:
         return (
@@ -132,11 +147,10 @@ def _suggestion(finding: Finding) -> str:
     level, by_ks = _strongest(evidence)
     in_tails = LOWER in bands or UPPER in bands
     ideas = []
+    if not by_ks or _has_cycle(evidence, level, len(series.values)):
+        ideas.append("looking for a calendar cycle at that period")
     if not by_ks:
-        ideas.append(
-            "looking for a calendar cycle at that period, and repeating the test with a few "
-            "observations left off, since WL is sensitive to the exact length"
-        )
+        ideas.append("leaving off a few observations, since WL is sensitive to the exact length")
     if by_ks and (MIDDLE in bands or evidence.gap[level] < 0 or not in_tails):
         ideas.append(f"{'a longer' if model.ar else 'an'} autoregressive mean")
     if in_tails and model.family == "white-noise":

@@ -44,10 +44,10 @@ class Series:
             return np.arange(1, len(self.values) + 1, dtype=np.float64)
         return seconds(self.dates)
 
-    def describe_period(self, observations: float) -> str:
+    def describe_period(self, observations: float, digits: int = 3) -> str:
         """A length given in observations, in the data's own unit: "12.5 trading days"."""
         length = observations * self.units_per_step
-        amount = f"{length:,.0f}" if length >= 100 else f"{length:.3g}"
+        amount = f"{length:,.0f}" if length >= 10 ** (digits - 1) else f"{length:.{digits}g}"
         return f"{amount} {self.time_unit}{'' if amount == '1' else 's'}"
 
 

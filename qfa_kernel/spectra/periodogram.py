@@ -1,5 +1,6 @@
 """The quantile periodogram. Importing this is cheap: the solver loads at the first solve."""
 
+import timeit
 from dataclasses import dataclass
 
 import numpy as np
@@ -94,7 +95,7 @@ def solve_rows(
 
 
 def estimated_seconds(n: int, options: SpectrumOptions) -> float:
-    """Roughly what a whole periodogram takes on one core of a current desktop computer."""
+    """Roughly what a whole periodogram takes on one core of a modest computer."""
     per_cell = 2e-6 * (0.3 + 0.7 * (n / 1259) ** 0.5)
     return 3e-4 + n / 2 * len(options.levels) * per_cell * (3 if options.noncrossing else 1)
 
@@ -102,6 +103,14 @@ def estimated_seconds(n: int, options: SpectrumOptions) -> float:
 def warm_up() -> None:
     """Compile, or load from the cache, all that an ordinary periodogram needs."""
     quantile_periodogram(np.arange(8.0), [0.5])
+
+
+def measure_pace() -> float:
+    """What this computer takes, as a multiple of `estimated_seconds`. It also warms up."""
+    warm_up()
+    x = np.random.default_rng(0).standard_normal(500)
+    seconds = min(timeit.repeat(lambda: quantile_periodogram(x), number=1, repeat=3))
+    return seconds / estimated_seconds(len(x), SpectrumOptions())
 
 
 def _checked_series(x: ArrayLike) -> FloatArray:

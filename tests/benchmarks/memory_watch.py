@@ -21,7 +21,7 @@ class MemoryWatch(threading.Thread):
         self._done.set()
 
     def run(self):
-        while not self._done.wait(0.25):
+        while not self._done.wait(0.25 if self.megabytes else 0):
             with suppress(psutil.Error):
                 family = [psutil.Process(), *psutil.Process().children(recursive=True)]
                 total = sum(each.memory_info().rss for each in family) / 1e6

@@ -19,7 +19,7 @@ import pandas as pd
 from qfa_kernel import quantile_periodogram
 from qfa_kernel.locations import resource_path
 from qfa_kernel.spectra.options import SpectrumOptions
-from qfa_kernel.spectra.periodogram import estimated_seconds
+from qfa_kernel.spectra.periodogram import estimated_seconds, measure_pace
 from tests.spectra.oracles import SERIES
 
 N = 1259
@@ -56,14 +56,15 @@ def against_r():
     prices = pd.read_csv(resource_path("examples", "sp500.csv"), index_col="Date")["Close"]
     x = np.log(prices).diff().loc["2008":"2013"].to_numpy()
     task = partial(quantile_periodogram, x)
-    times = [seconds(task) for _ in range(25)]
+    # For about as long as R takes, half before it and half after, so that both meet the same load.
+    times = [seconds(task) for _ in range(250)]
     with tempfile.TemporaryDirectory() as folder:
         files = [Path(folder, "series.txt"), Path(folder, "fits.txt")]
         np.savetxt(files[0], x)
         script = Path(__file__).with_name("solver_quantreg.R")
         theirs = float(subprocess.check_output(["Rscript", script, *files], env=ONE_THREAD))
         fits = np.loadtxt(files[1])
-    ours = np.median(times + [seconds(task) for _ in range(25)])
+    ours = np.median(times + [seconds(task) for _ in range(250)])
     distance = np.median(np.abs(fits - task().coefficients.ravel())) / x.std()
     print(f"S&P 500, n = {len(x)}: {ours * 1e3:.1f} ms; rq.fit.pfnb {theirs:.1f} s")
     print(f"  {theirs / ours:.0f} times as fast; median difference {distance:.0e} deviations")
@@ -83,9 +84,9 @@ def by_kind_of_data():
 
 def by_length(lengths, rounds):
     tasks = {(n, nc): periodogram_task("garch", n, nc) for n in lengths for nc in (False, True)}
-    times = median_seconds(tasks, rounds)
+    times, pace = median_seconds(tasks, rounds), measure_pace()
     for n in lengths:
-        free, estimate = times[n, False], estimated_seconds(n, SpectrumOptions())
+        free, estimate = times[n, False], pace * estimated_seconds(n, SpectrumOptions())
         growth = f", {free / times[N, False]:.0f} times n = {N}" if n == 10 * N else ""
         print(
             f"n = {n:6}: {free:.4f} s (estimate {estimate:.4f}){growth}; "

@@ -22,10 +22,10 @@ launch.main()
 
 def start_up_seconds():
     started = time.perf_counter()
-    with subprocess.Popen(
-        [sys.executable, "-c", _UNTIL_PAINTED], stdout=subprocess.PIPE
-    ) as program:
-        program.stdout.readline()
+    # A worker that is just starting complains of the abrupt exit.
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
+    with subprocess.Popen([sys.executable, "-c", _UNTIL_PAINTED], **pipes) as program:
+        assert program.stdout.readline(), "The window did not open."
         return time.perf_counter() - started
 
 

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from qfa_gui.views.power_view import ScenarioDialog
+from qfa_kernel.execution.timing import describe_duration
 from qfa_kernel.spectra.periodogram import quantile_periodogram
 from tests.gui.user import LEFT
 from tests.samples import write_prices
@@ -23,6 +24,21 @@ def test_a_click_shows_that_cells_slice_and_wave(working):
     assert "Level 0.7 · frequency 0.1005 · period 9.95 days" in view.read_out.text()
     working.click(view.details)
     assert len(view.figure.figure.panels) == 1
+
+
+def test_a_chosen_cell_is_forgotten_with_its_file(working, tmp_path):
+    working.click_figure(working.view.figure, 0, 20 / 199, 0.7)
+    working.open(write_prices(tmp_path / "other.csv", 120))
+    assert working.view.figure.figure.panels[1].layers[0].label == "Level 0.1"
+
+
+def test_the_expected_time_follows_this_computers_pace(working):
+    jobs, button = working.workspace.jobs, working.sidebar.testing.start
+    working.document.change(runs=100_000)
+    nominal = working.document.session.expected_seconds([working.document.study.test()], 2)
+    working.until(lambda: jobs.pace != 1)
+    working.until(lambda: describe_duration(nominal * jobs.pace) in button.text())
+    assert button.text().startswith("Test the model (about")
 
 
 def test_the_models_spectrum_and_a_dragged_region(working):

@@ -43,6 +43,7 @@ def test_slow_swings_are_named_with_their_remedy():
     assert "is rejected" in text
     assert "more than the model expects at periods longer than" in text
     assert "autoregressive mean" in text
+    assert "cycle" not in text
 
 
 def test_a_cycle_in_the_losses_is_placed_there_in_the_datas_time_unit():
@@ -51,7 +52,7 @@ def test_a_cycle_in_the_losses_is_placed_there_in_the_datas_time_unit():
     prices = 100 * np.exp(np.cumsum([0, *returns]))
     text = words(finding(series_of(prices, dates=days(401), transform="log-return")))
     assert "The misfit shows in the lower quantiles (large losses)." in text
-    assert "8 days" in text
+    assert "A cycle of 8 days stands out." in text
 
 
 def test_a_rejection_by_a_model_that_fails_at_home_is_inconclusive():

@@ -5,7 +5,7 @@ from functools import cache
 from itertools import groupby
 from typing import Any
 
-from reportlab import platypus
+from reportlab import platypus, rl_config
 from reportlab.lib import colors
 from reportlab.lib.enums import TA_LEFT, TA_RIGHT
 from reportlab.lib.pagesizes import A4
@@ -35,6 +35,8 @@ _GREY = colors.HexColor("#565e6b")
 _ROWS_KEPT_TOGETHER = 20
 
 _Flow = list[platypus.Flowable]
+
+rl_config.useA85 = 0  # images as text are a quarter larger, and take seconds to encode
 
 
 def report_pdf(document: Document) -> bytes:
