@@ -68,6 +68,8 @@ def _progress_shown(work: Work) -> Iterator[Work]:
                 mininterval=interval,
             )
         bars[key].update(progress.done - bars[key].n)
+        if progress.done >= progress.total:
+            close()  # or the results would start on the bar's line
 
     try:
         yield replace(work, progress=show)

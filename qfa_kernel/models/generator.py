@@ -1,7 +1,7 @@
 """Made-up series with a few dials, for learning what each kind of dependence looks like."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -72,10 +72,11 @@ GENERATORS = (
     ),
     Generator(
         "GJR-GARCH",
-        "Falls stir the volatility more than rises do, so the two tails no longer look alike.",
+        "With asymmetry, falls and rises stir the volatility unequally, and the tails differ.",
         (
-            _REACTION,
-            _PERSISTENCE,
+            # Long spells would light up both tails, and hide the asymmetry.
+            replace(_REACTION, start=0.3),
+            replace(_PERSISTENCE, start=0.85),
             Dial("Asymmetry", "At 1 only falls raise the volatility; at -1 only rises", (-1, 1), 1),
         ),
         _clustered,

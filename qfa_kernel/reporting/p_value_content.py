@@ -156,7 +156,7 @@ def null_figure(finding: Finding, region: Region = ALL) -> Figure:
                 Line(np.sort(found.simulated[:, measure]), shares, style="steps"),
                 Rule(float(found.observed[measure]), vertical=True, role="model"),
             ),
-            f"{name}: {p_words(found.p_values[measure])}",
+            p_words(found.p_values[measure]),
         )
         for measure, name in enumerate(MEASURE_NAMES)
     )
