@@ -70,7 +70,8 @@ class ImportDialog(QDialog):
         self._build()
         self._arrange()
         wanted = _SIZE.expandedTo(QSize(self.form.sizeHint().width() * 3, 0))
-        self.resize(self.screen().availableSize().boundedTo(wanted))
+        room = self.screen().availableSize() - QSize(0, 40)  # less the title bar
+        self.resize(room.boundedTo(wanted))
         if imported is None:
             self._read_again()
         else:

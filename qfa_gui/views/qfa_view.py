@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtWidgets import QSizePolicy
 
 from qfa_gui.views.view import View
-from qfa_gui.widgets.controls import Choice, button, check_box, label
+from qfa_gui.widgets.controls import Choice, button, check_box, label, scrolling_column
 from qfa_gui.widgets.flow import Flow
 from qfa_gui.widgets.message import Message
 from qfa_gui.workspace import Workspace
@@ -21,6 +21,7 @@ from qfa_kernel.study.model_test import ModelTest
 _HINT = (
     "Click the image for a level's slice and a cell's wave. Scroll to zoom; double-click to reset."
 )
+_LEAST_HEIGHT_WITH_DETAILS = 440  # a lower window scrolls, rather than flatten the image
 
 
 class QfaView(View):
@@ -86,7 +87,7 @@ class QfaView(View):
             )
         )
         self.body.addWidget(self.message)
-        self.body.addWidget(self.figure, 1)
+        self.body.addWidget(scrolling_column(self.figure), 1)
         self.body.addWidget(self.read_out)
         workspace.simulations.state_changed.connect(self._follow_test)
         self.document.replaced.connect(self._forget_cell)
@@ -144,6 +145,7 @@ class QfaView(View):
         )
         self.picture = picture
         self.figure.set_figure(figure, keep_zoom=zoomed_on == self._zoomed_on)
+        self.figure.setMinimumHeight(_LEAST_HEIGHT_WITH_DETAILS if len(figure.rows) > 1 else 0)
         self._zoomed_on = zoomed_on
         row, column = picture.cell_near(self.point)
         periodogram = picture.periodogram
