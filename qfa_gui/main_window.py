@@ -6,6 +6,7 @@ from PySide6.QtCore import QByteArray, QMimeData, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
+from qfa_gui import dialogs
 from qfa_gui.files.study_files import SAVING
 from qfa_gui.learning import lesson
 from qfa_gui.learning.help_window import HelpWindow
@@ -108,12 +109,20 @@ class MainWindow(QMainWindow):
             event.ignore()
             QTimer.singleShot(_RETRY_CLOSE_MILLISECONDS, self, self.close)
             return
-        if not self._agreed_to_close:
+        if not self._agreed_to_close and self._may_abandon_export():
             self.workspace.study_files.when_safe(self._agree_to_close)
         if self._agreed_to_close:
             self._save_layout()
             self.workspace.shut_down()
         event.setAccepted(self._agreed_to_close)
+
+    def _may_abandon_export(self) -> bool:
+        return not self.workspace.exporter.busy or dialogs.confirm(
+            self,
+            "An export is still being written.",
+            "If you quit now, its remaining files will be missing.",
+            "Quit anyway",
+        )
 
     def _agree_to_close(self) -> None:
         self._agreed_to_close = True

@@ -48,6 +48,17 @@ def test_closing_asks_about_unsaved_changes(working, tmp_path, answer):
     assert path.exists() == (answer == "Save")
 
 
+def test_closing_asks_about_an_unfinished_export(working, tmp_path):
+    working.will_name(tmp_path / "again.py")
+    asked = working.will_answer("Cancel")
+    working.window.menus.actions["Export as Python script"].trigger()
+    working.window.close()
+    working.wait()
+    assert asked == ["An export is still being written."]
+    assert working.window.isVisible()
+    assert (tmp_path / "again.py").exists()
+
+
 def test_a_full_disk_keeps_the_window_open_and_the_old_file_whole(working, tmp_path, monkeypatch):
     def full(descriptor):
         raise OSError(errno.ENOSPC, "No space left on device")

@@ -148,9 +148,8 @@ def descend(problem: Problem, points: Points, level: Level, start: Basis) -> tup
         entering = corner_at(points, problem.nudged, level.origin, _find(points, soonness, window))
         moved = entering, basis[1], basis[2]
         wider = cover(problem, points, level, fit_through(moved), window)
-        if width(wider) > width(
-            window
-        ):  # The step may pass points that the search did not see: redo it.
+        if width(wider) > width(window):
+            # The step may pass points that the search did not see: redo it.
             window = wider
             continue
         sums = _cross(points, soonness, sums, window)
