@@ -3,6 +3,7 @@
 import argparse
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -26,8 +27,16 @@ def note(lines: Iterable[str]) -> None:
         tqdm.write(line, file=sys.stderr)
 
 
+def print_result(text: str) -> None:
+    """A reader that leaves early, as `head` does, must not cost the files still to be written."""
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
 def print_json(content: dict[str, Any]) -> None:
-    print(json.dumps(_without_nan(content), allow_nan=False))
+    print_result(json.dumps(_without_nan(content), allow_nan=False))
 
 
 def _without_nan(value: Any) -> Any:

@@ -3,7 +3,6 @@
 import argparse
 import io
 import multiprocessing
-import os
 import sys
 from collections.abc import Sequence
 
@@ -51,16 +50,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = build_parser().parse_args(argv)
     try:
         status: int = args.run(args) or 0
-        sys.stdout.flush()
     except QfaError as error:
         print(f"qfa: {error}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         print("qfa: stopped.", file=sys.stderr)
         return 130
-    except BrokenPipeError:  # as with `qfa ... | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
     except Exception as error:
         details, path = record_unexpected(error)
         where = f"The details are in {path}." if path else details

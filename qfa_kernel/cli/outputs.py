@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from qfa_kernel.cli.console import note, open_shown_work, print_json, run_announced
+from qfa_kernel.cli.console import note, open_shown_work, print_json, print_result, run_announced
 from qfa_kernel.errors import QfaError
 from qfa_kernel.execution.work import Work
 from qfa_kernel.reporting.presenters import PRESENTERS, results_text
@@ -52,5 +52,5 @@ def run_and_deliver(analysis: Analysis[Any], args: argparse.Namespace) -> None:
         if args.json:
             print_json(PRESENTERS[type(analysis)].as_json(analysis, session))
         else:
-            print(results_text(analysis, session))
+            print_result(results_text(analysis, session))
         write_outputs(study, session, args, work)

@@ -174,3 +174,13 @@ def test_an_unexpected_error_goes_to_the_log(qfa, prices, monkeypatch):
 def test_selftest_as_a_program_of_its_own(tmp_path):
     command = [sys.executable, "-m", "qfa_kernel.cli", "selftest", "--json"]
     assert json.loads(subprocess.check_output(command, cwd=tmp_path))["ok"] is True
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe otherwise")
+def test_files_are_written_although_the_output_is_no_longer_read(prices, tmp_path):
+    saved = tmp_path / "saved.qfa"
+    command = [sys.executable, "-m", "qfa_kernel.cli", "smooth", prices, "--workers", "1"]
+    with subprocess.Popen([*command, "--save", saved], stdout=subprocess.PIPE) as program:
+        program.stdout.close()
+    assert program.returncode == 0
+    assert open_study(saved)[0].report_smoothing

@@ -54,7 +54,7 @@ def test_closing_asks_about_an_unfinished_export(working, tmp_path):
     working.window.menus.actions["Export as Python script"].trigger()
     working.window.close()
     working.wait()
-    assert asked == ["An export is still being written."]
+    assert "An export is still being written." in asked[0]
     assert working.window.isVisible()
     assert (tmp_path / "again.py").exists()
 

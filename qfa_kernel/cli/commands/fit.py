@@ -3,7 +3,7 @@
 import argparse
 
 from qfa_kernel.cli import arguments
-from qfa_kernel.cli.console import note, print_json
+from qfa_kernel.cli.console import note, print_json, print_result
 from qfa_kernel.models.fit import fit_model
 from qfa_kernel.reporting.model_content import checks_table, estimates_table
 from qfa_kernel.reporting.presenters import blocks_text
@@ -27,5 +27,5 @@ def run(args: argparse.Namespace) -> None:
     if args.json:
         print_json({key: getattr(fit, key) for key in _KEYS})
     else:
-        print(f"{fit.n:,} observations\n")
-        print(blocks_text([estimates_table(fit), checks_table(fit)]))
+        print_result(f"{fit.n:,} observations\n")
+        print_result(blocks_text([estimates_table(fit), checks_table(fit)]))

@@ -5,7 +5,7 @@ import argparse
 import numpy as np
 
 from qfa_kernel.cli.arguments import add_file
-from qfa_kernel.cli.console import note, print_json
+from qfa_kernel.cli.console import note, print_json, print_result
 from qfa_kernel.cli.importing import import_options, read_settled
 from qfa_kernel.series.advice import guess_transform
 
@@ -30,13 +30,13 @@ def run(args: argparse.Namespace) -> None:
             }
         )
         return
-    print(f"Column:     {imported.column} (of {', '.join(imported.dataset.columns)})")
-    print(f"Values:     {len(values):,}, from {values.min():.10g} to {values.max():.10g}")
+    print_result(f"Column:     {imported.column} (of {', '.join(imported.dataset.columns)})")
+    print_result(f"Values:     {len(values):,}, from {values.min():.10g} to {values.max():.10g}")
     for name, row in (("First:", 0), ("Last:", -1)):
-        print(f"{name:<12}{values[row]:.10g}" + (f" on {stamps[row]}" if stamps else ""))
-    print("Transform:  {}. {}".format(*guess_transform(imported.dataset, imported.column)))
+        print_result(f"{name:<12}{values[row]:.10g}" + (f" on {stamps[row]}" if stamps else ""))
+    print_result("Transform:  {}. {}".format(*guess_transform(imported.dataset, imported.column)))
     for remark in imported.notes:
-        print(f"Note:       {remark}")
+        print_result(f"Note:       {remark}")
 
 
 def _iso(dates: np.ndarray) -> list[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from qfa_kernel.cli.arguments import add_workers
-from qfa_kernel.cli.console import note, open_shown_work, print_json, run_announced
+from qfa_kernel.cli.console import note, open_shown_work, print_json, print_result, run_announced
 from qfa_kernel.cli.outputs import add_outputs, check_outputs, write_outputs
 from qfa_kernel.inference.regions import BANDS
 from qfa_kernel.reporting import model_content, p_value_content
@@ -46,7 +46,7 @@ def run(args: argparse.Namespace) -> None:
         if args.json:
             print_json({"analyses": [_described(each, session) for each in study.analyses]})
         else:
-            print(_as_text(study, session, fits))
+            print_result(_as_text(study, session, fits))
         write_outputs(study, session, args, work)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from qfa_kernel.cli.arguments import add_workers
-from qfa_kernel.cli.console import open_shown_work, print_json
+from qfa_kernel.cli.console import open_shown_work, print_json, print_result
 from qfa_kernel.execution.work import Work
 from qfa_kernel.locations import resource_path
 from qfa_kernel.models.spec import ModelSpec
@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
         print_json({"ok": ok, "version": __version__, "checks": checks})
     else:
         for name, passed in checks.items():
-            print(f"{'ok' if passed else 'FAILED':<8}{name}")
+            print_result(f"{'ok' if passed else 'FAILED':<8}{name}")
     return 0 if ok else 1
 
 

@@ -3,7 +3,7 @@
 import argparse
 
 from qfa_kernel.cli import arguments, outputs
-from qfa_kernel.cli.console import open_shown_work, print_json
+from qfa_kernel.cli.console import open_shown_work, print_json, print_result
 from qfa_kernel.reporting.presenters import blocks_text
 from qfa_kernel.reporting.smooth_content import peaks_table, smoothed
 from qfa_kernel.spectra.smoothing import METHODS, Smoothing
@@ -37,6 +37,6 @@ def run(args: argparse.Namespace) -> None:
             spectrum = {name: getattr(found.spectrum, name).tolist() for name in arrays}
             print_json({"lags": found.spectrum.lags, **spectrum})
         else:
-            print(blocks_text([peaks_table(found)]))
+            print_result(blocks_text([peaks_table(found)]))
         study = Study((series,), spectrum=options, smoothing=smoothing, report_smoothing=True)
         outputs.write_outputs(study, session, args, work)
