@@ -13,6 +13,7 @@ import traceback
 from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Executor, Future, ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import connection
 from multiprocessing.process import BaseProcess
 from queue import LifoQueue
 from typing import Any, ParamSpec, TypeVar
@@ -107,13 +108,18 @@ class _Worker:
         with self._lock:
             if self._retired:
                 raise EOFError
-            if self._process is None:
-                context = multiprocessing.get_context("spawn")
-                self._pipe, far_end = context.Pipe()
-                process = context.Process(target=_serve, args=(far_end,), daemon=True)
-                with far_end:
-                    process.start()
-                self._process = process
+            if self._process is not None:
+                return
+            context = multiprocessing.get_context("spawn")
+            self._pipe, far_end = context.Pipe()
+            process = context.Process(target=_serve, args=(far_end,), daemon=True)
+            with far_end:
+                process.start()
+            self._process = process
+        # On Windows, the pipe stays open if a worker dies before it has taken over its end.
+        if self._pipe not in connection.wait([self._pipe, process.sentinel]):
+            raise EOFError
+        self._pipe.recv()
 
     def _end(self) -> None:
         with self._lock:
@@ -130,6 +136,7 @@ def _serve(pipe: Any) -> None:
             os.nice(5)  # the window comes first
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
+        pipe.send("ready")
         while True:
             pipe.send(_attempt(*pipe.recv()))
 

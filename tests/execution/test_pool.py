@@ -1,6 +1,7 @@
 import os
 import threading
 import time
+from concurrent.futures import BrokenExecutor
 
 import psutil
 import pytest
@@ -43,6 +44,15 @@ def test_cancelling_and_shutting_down_do_not_wait_for_a_task():
         with pytest.raises(Cancelled):
             work.call(time.sleep, 3600)
     assert not psutil.pid_exists(worker)
+
+
+def test_a_worker_lost_while_it_starts_is_noticed():
+    with WorkerPool(1) as own:
+        future = own.submit(time.sleep, 3600)
+        while not own.process_ids:
+            time.sleep(0.001)
+        psutil.Process(own.process_ids[0]).kill()
+        assert isinstance(future.exception(timeout=60), BrokenExecutor)
 
 
 def test_scarce_memory_means_fewer_workers(monkeypatch):
