@@ -17,6 +17,10 @@ _TIES = (
     "The data have many tied values and the simulated series have none, which alone can cause a "
     "rejection. Check with the permutation test."
 )
+_EXACT_ESTIMATES = (
+    "This test takes the estimates as exact, so it rejects somewhat too often. Check a borderline "
+    "result by refitting the model in each run."
+)
 
 
 def verdict(finding: Finding) -> tuple[Paragraph, ...]:
@@ -41,6 +45,8 @@ def verdict(finding: Finding) -> tuple[Paragraph, ...]:
             a.kind == "ties" for a in advise(test.series, series)
         ):
             body.append(_TIES)
+        if test.trained_on and test.null != "refit":
+            body.append(_EXACT_ESTIMATES)
     elif _too_close_to_call(outcome):
         headline = f"Too close to call: {subject} is neither cleared nor rejected {target}."
         body = [

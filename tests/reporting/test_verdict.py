@@ -61,6 +61,7 @@ def test_a_rejection_by_a_model_that_fails_at_home_is_inconclusive():
     sound = finding(tested, approach="direct", trained_on=series_of(NOISE, "noise"))
     assert words(doubtful).startswith("Inconclusive")
     assert "Inconclusive" not in words(sound)
+    assert "rejects somewhat too often" in words(sound)
     assert [p_value_table(each).rows[0][1].signs for each in (doubtful, sound)] == ["*†", "*"]
 
 

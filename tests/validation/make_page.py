@@ -7,7 +7,6 @@ Empty that folder after changing the code.
 import argparse
 import json
 import os
-import re
 import time
 from contextlib import nullcontext
 from fnmatch import fnmatch
@@ -72,10 +71,9 @@ def compute(pattern, folder, work):
 def write_page(results):
     page = PAGE.read_text(encoding="utf-8")
     for name, text in tables.all_tables(results, PAPER_RUNS).items():
-        before, _, after = re.split(
-            rf"(?<=<!-- {name} -->\n)(.*?)(?=<!-- end -->)", page, flags=re.S
-        )
-        page = f"{before}{text}\n{after}"
+        start = page.index("\n", page.index(f"<!-- {name} -->"))
+        end = page.index("<!-- end -->", start)
+        page = f"{page[:start]}\n\n{text}\n\n{page[end:]}"
     with atomic_write(PAGE) as stream:
         stream.write(page.encode())
 
