@@ -25,15 +25,23 @@ class Dataset:
     notes: tuple[str, ...] = ()  # what the user was told on import, or an example's source
 
     def column(self, name: str) -> tuple[FloatArray, DateArray | None]:
-        """One column's values and dates, without its missing rows."""
+        """One column's values (read-only) and dates, without its missing rows."""
         if name not in self.columns:
             known = ", ".join(self.columns)
             raise QfaError(f"“{self.name}” has no number column “{name}”. Choose one of: {known}.")
-        values = self.values[:, self.columns.index(name)].copy()
+        # The window asks for the same column many times over, and it may have millions of rows.
+        latest = vars(self).get("_latest_column")
+        if latest is None or latest[0] != name:
+            latest = vars(self)["_latest_column"] = name, self._extract(name)
+        return latest[1]
+
+    def _extract(self, name: str) -> tuple[FloatArray, DateArray | None]:
+        values, dates = self.values[:, self.columns.index(name)].copy(), self.dates
         present = ~np.isnan(values)
-        if present.all():
-            return values, self.dates
-        return values[present], None if self.dates is None else self.dates[present]
+        if not present.all():
+            values, dates = values[present], None if dates is None else dates[present]
+        values.flags.writeable = False
+        return values, dates
 
     @cached_property
     def fingerprint(self) -> str:
@@ -52,7 +60,7 @@ class Dataset:
     def __getstate__(self) -> dict[str, Any]:
         """A large table crosses between processes in pieces, so that the window can draw."""
         pieces = np.array_split(self.values, self.values.nbytes // _PIECE_BYTES + 1)
-        return vars(self) | {"values": list(map(_Piece, pieces))}
+        return vars(self) | {"values": list(map(_Piece, pieces)), "_latest_column": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, values=np.concatenate([piece.rows for piece in state["values"]]))

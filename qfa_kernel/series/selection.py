@@ -196,7 +196,7 @@ def _transformed(values: FloatArray, transform: Transform) -> FloatArray:
                 return np.abs(values)
             case "square":
                 return np.square(values)
-    return values
+    return values.copy()
 
 
 def _check_varies(values: FloatArray, label: str, rounding: float) -> None:

@@ -52,6 +52,10 @@ def activities(window, folder):
     window.show_view("tests")
     for name in sys.argv[1:]:
         yield f"Opening {name}", lambda name=name: window.open_path(Path(name))
+        for offer in workspace.message.buttons[:1]:
+            if offer.text().startswith("Use the latest"):
+                yield offer.text(), offer.click
+                yield "Its QFA image", lambda: window.show_view("qfa")
 
 
 def watch(folder):
