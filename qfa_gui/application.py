@@ -31,6 +31,8 @@ def run(file: Path | None, qt_arguments: list[str]) -> int:
     application.setApplicationName(APP_NAME)
     application.setApplicationVersion(__version__)
     application.setWindowIcon(QIcon(str(resource_path("icon.png"))))
+    # Drawing gives up the interpreter at many calls into Qt, and waits this long for a busy job.
+    sys.setswitchinterval(0.0005)
     window = MainWindow()
     sys.excepthook = lambda kind, error, trace: report_unexpected(window, error)
     # Ctrl+C in a terminal ends the program like a kill, which autosave is there for.

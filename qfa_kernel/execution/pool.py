@@ -131,9 +131,11 @@ class _Worker:
 
 def _serve(pipe: Any) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the parent's to handle
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.nice(5)  # the window comes first
+    with suppress(OSError, psutil.Error):  # the window comes first
+        if sys.platform == "win32":
+            psutil.Process().nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        else:
+            os.nice(10)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     with suppress(EOFError, OSError):
         pipe.send("ready")

@@ -19,10 +19,14 @@ class MemoryWatch(threading.Thread):
 
     def __exit__(self, *exception):
         self._done.set()
+        self._sample()
 
     def run(self):
-        while not self._done.wait(0.25 if self.megabytes else 0):
-            with suppress(psutil.Error):
-                family = [psutil.Process(), *psutil.Process().children(recursive=True)]
-                total = sum(each.memory_info().rss for each in family) / 1e6
-                self.megabytes = max(self.megabytes, total)
+        while not self._done.wait(0.25):
+            self._sample()
+
+    def _sample(self):
+        with suppress(psutil.Error):
+            family = [psutil.Process(), *psutil.Process().children(recursive=True)]
+            total = sum(each.memory_info().rss for each in family) / 1e6
+            self.megabytes = max(self.megabytes, total)

@@ -60,15 +60,15 @@ def paper_size(work):
 
 def long_series(work):
     study = example(PAPER).study()
-    test = study.test(series=garch_series(12_590), approach="direct")
-    with MemoryWatch() as memory:
-        seconds = timed(Session().run, test, work)
-    print(f"Direct test, n = 12,590, 1000 runs: {seconds:.0f} s, {memory.megabytes:.0f} MB")
     x = garch_series(100_000).load().values
     one, every = (replace(work, workers=1, executor=work.errands), work)
     one.call(warm_up)
     times = [timed(shared_periodogram, x, study.spectrum, each) for each in (one, every)]
     print("One periodogram, n = 100,000: {:.1f} s on one core, {:.1f} s on all".format(*times))
+    test = study.test(series=garch_series(12_590), approach="direct")
+    with MemoryWatch() as memory:
+        seconds = timed(Session().run, test, work)
+    print(f"Direct test, n = 12,590, 1000 runs: {seconds:.0f} s, {memory.megabytes:.0f} MB")
 
 
 if __name__ == "__main__":

@@ -49,13 +49,18 @@ def activities(window, folder):
     yield "Saving", workspace.study_files.save
     yield "A report", workspace.exporter.save_report
     yield "Exporting everything", workspace.exporter.save_everything
-    window.show_view("tests")
+
+
+def own_files(window):
+    """Those named on the command line, each as far as its QFA image."""
+    from qfa_kernel.study.study import Study
+
+    window.workspace.document.load(Study())
     for name in sys.argv[1:]:
         yield f"Opening {name}", lambda name=name: window.open_path(Path(name))
-        for offer in workspace.message.buttons[:1]:
+        for offer in window.workspace.message.buttons[:1]:
             if offer.text().startswith("Use the latest"):
                 yield offer.text(), offer.click
-                yield "Its QFA image", lambda: window.show_view("qfa")
 
 
 def watch(folder):
@@ -75,21 +80,25 @@ def watch(folder):
         timer.stop()
         return ticks[-1] - ticks[0], max(b - a for a, b in pairwise(ticks))
 
-    def measure():
-        [window] = [each for each in app().topLevelWidgets() if hasattr(each, "workspace")]
-        workspace, jobs = window.workspace, window.workspace.jobs
-        for name, act in activities(window, folder):
+    def report(window, actions):
+        for name, act in actions:
             with MemoryWatch() as memory:
-                seconds, stall = longest_stall(window, act, lambda: jobs.idle)
+                seconds, stall = longest_stall(window, act, lambda: window.workspace.jobs.idle)
             print(
                 f"{name:28}{seconds:6.1f} s  stall {stall * 1e3:4.0f} ms {memory.megabytes:5.0f} MB"
             )
+
+    def measure():
+        [window] = [each for each in app().topLevelWidgets() if hasattr(each, "workspace")]
+        workspace, jobs = window.workspace, window.workspace.jobs
+        report(window, activities(window, folder))
         workspace.document.change(seed=2)
         workspace.run_test()
         due = time.perf_counter() + 8
         longest_stall(window, lambda: None, lambda: time.perf_counter() > due)
         seconds, _ = longest_stall(window, workspace.simulations.stop, lambda: jobs.idle)
         print(f"From Stop to the result of the runs made: {seconds:.2f} s")
+        report(window, own_files(window))
         app().exit()
 
     app, show = application.Application.instance, application.MainWindow.show
