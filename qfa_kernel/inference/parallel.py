@@ -14,12 +14,14 @@ from qfa_kernel.spectra.periodogram import QuantilePeriodogram, estimated_second
 TASK_SECONDS = 0.2
 # The solver works on several frequencies at once.
 _LEAST_ROWS = 32
+# Each piece sorts the series and fills tables afresh, which a long series makes costly.
+_MOST_PIECES = 100
 
 
 def shared_periodogram(x: FloatArray, options: SpectrumOptions, work: Work) -> QuantilePeriodogram:
     rows = len(frequency_numbers(len(x), options))
     pieces = max(1, math.ceil(estimated_seconds(len(x), options) / TASK_SECONDS))
-    size = _LEAST_ROWS * math.ceil(rows / pieces / _LEAST_ROWS)
+    size = _LEAST_ROWS * math.ceil(rows / min(pieces, _MOST_PIECES) / _LEAST_ROWS)
     spans = [(start, min(start + size, rows)) for start in range(0, rows, size)]
     values = np.empty((rows, len(options.levels)))
     coefficients = np.empty((*values.shape, 3))
