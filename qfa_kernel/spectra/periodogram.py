@@ -1,6 +1,6 @@
 """The quantile periodogram. Importing this is cheap: the solver loads at the first solve."""
 
-import timeit
+import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from qfa_kernel.errors import QfaError
 from qfa_kernel.spectra.options import DEFAULT_LEVELS, SpectrumOptions, frequency_numbers
 
 _FEWEST_OBSERVATIONS = 3
+_PACE_SECONDS = 0.08
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,8 +110,12 @@ def measure_pace() -> float:
     """What this computer takes, as a multiple of `estimated_seconds`. It also warms up."""
     warm_up()
     x = np.random.default_rng(0).standard_normal(500)
-    seconds = min(timeit.repeat(lambda: quantile_periodogram(x), number=1, repeat=3))
-    return seconds / estimated_seconds(len(x), SpectrumOptions())
+    # Processor time, since much else runs at launch. Windows counts it in ticks of 16 ms.
+    started, solved = time.thread_time(), 0
+    while (seconds := time.thread_time() - started) < _PACE_SECONDS:
+        quantile_periodogram(x)
+        solved += 1
+    return seconds / solved / estimated_seconds(len(x), SpectrumOptions())
 
 
 def _checked_series(x: ArrayLike) -> FloatArray:
