@@ -154,7 +154,7 @@ def _suggestion(finding: Finding, series: Series) -> str:
     in_tails = LOWER in bands or UPPER in bands
     ideas = []
     if not by_ks or _has_cycle(evidence, level, len(series.values)):
-        ideas.append("looking for a calendar cycle at that period")
+        ideas.append("looking for a cause with that period, such as the calendar")
     if not by_ks:
         ideas.append("leaving off a few observations, since WL is sensitive to the exact length")
     if by_ks and (MIDDLE in bands or evidence.gap[level] < 0 or not in_tails):
