@@ -29,7 +29,8 @@ def main(arguments: list[str]) -> int:
     install_system_packages(for_tests=command != "open")
     install_python_packages("app" if command == "open" else "dev")
     if command == "test":
-        return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["-n", "2"])], cwd=ROOT)
+        options = arguments[1:] or ["-n", "2", "--dist", "worksteal"]
+        return subprocess.call([PYTHON, "-m", "pytest", *options], cwd=ROOT)
     return subprocess.call([PYTHON, ROOT / "main.py", *arguments]) if command == "open" else 0
 
 
