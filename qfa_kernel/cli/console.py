@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
+from typing import Any, TextIO
 
 from tqdm import tqdm
 
@@ -22,17 +22,25 @@ from qfa_kernel.study.session import Session
 _WORTH_ANNOUNCING_SECONDS = 5
 
 
+@contextmanager
+def _even_if_unread(stream: TextIO) -> Iterator[None]:
+    """A reader that leaves early, as `head` does, must not cost the files still to be written."""
+    try:
+        yield
+        stream.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
 def note(lines: Iterable[str]) -> None:
-    for line in lines:
-        tqdm.write(line, file=sys.stderr)
+    with _even_if_unread(sys.stderr):
+        for line in lines:
+            tqdm.write(line, file=sys.stderr)
 
 
 def print_result(text: str) -> None:
-    """A reader that leaves early, as `head` does, must not cost the files still to be written."""
-    try:
-        print(text, flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    with _even_if_unread(sys.stdout):
+        print(text)
 
 
 def print_json(content: dict[str, Any]) -> None:
@@ -59,10 +67,12 @@ def _progress_shown(work: Work) -> Iterator[Work]:
     interval = 0.2 if sys.stderr.isatty() else 10
     bars: dict[tuple[str, str, int], Any] = {}
 
+    @_even_if_unread(sys.stderr)
     def close() -> None:
         while bars:
             bars.popitem()[1].close()
 
+    @_even_if_unread(sys.stderr)
     def show(progress: Progress) -> None:
         key = (progress.stage, progress.unit, progress.total)
         if key not in bars:

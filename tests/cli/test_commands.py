@@ -177,10 +177,12 @@ def test_selftest_as_a_program_of_its_own(tmp_path):
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="Windows reports a closed pipe otherwise")
-def test_files_are_written_although_the_output_is_no_longer_read(prices, tmp_path):
+@pytest.mark.parametrize("stderr", [None, subprocess.STDOUT], ids=["results", "notes too"])
+def test_files_are_written_although_the_output_is_no_longer_read(prices, tmp_path, stderr):
     saved = tmp_path / "saved.qfa"
     command = [sys.executable, "-m", "qfa_kernel.cli", "smooth", prices, "--workers", "1"]
-    with subprocess.Popen([*command, "--save", saved], stdout=subprocess.PIPE) as program:
+    command += ["--save", saved]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=stderr) as program:
         program.stdout.close()
     assert program.returncode == 0
     assert open_study(saved)[0].report_smoothing
