@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QMimeData, QTimer
+from PySide6.QtCore import QByteArray, QMimeData, QSize, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget, QVBoxLayout, QWidget
 
@@ -17,13 +17,13 @@ from qfa_gui.theme import theme
 from qfa_gui.views.qfa_view import QfaView
 from qfa_gui.views.tabs import Tabs, view_of
 from qfa_gui.welcome import Welcome
-from qfa_gui.widgets.controls import row, scrolling
+from qfa_gui.widgets.controls import resize_within_screen, row, scrolling
 from qfa_gui.workspace import Workspace
 from qfa_kernel.inference.nulls import Approach
 from qfa_kernel.locations import APP_NAME
 from qfa_kernel.study.study_file import SUFFIX
 
-_FIRST_SIZE = (1360, 860)
+_FIRST_SIZE = QSize(1360, 860)
 _SIDEBAR_WIDTH = 330
 _RETRY_CLOSE_MILLISECONDS = 100
 
@@ -173,8 +173,7 @@ class MainWindow(QMainWindow):
         theme().set_presentation(bool(settings.value("presentation", False, bool)))
         geometry, split = settings.value("geometry"), settings.value("splitter")
         if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
-            room = self.screen().availableGeometry()
-            self.resize(min(_FIRST_SIZE[0], room.width()), min(_FIRST_SIZE[1], room.height() - 40))
+            resize_within_screen(self, _FIRST_SIZE)
         if not (isinstance(split, QByteArray) and self._splitter.restoreState(split)):
             self._splitter.setSizes([_SIDEBAR_WIDTH, self.width() - _SIDEBAR_WIDTH])
 

@@ -26,6 +26,7 @@ from shiboken6 import isValid
 from qfa_gui.importing.options_form import ChoiceBox, OptionsForm, describe
 from qfa_gui.importing.questions import QuestionCard, plain_label
 from qfa_gui.importing.tables import Sheet, SheetView, rows_left_out, table_as_understood
+from qfa_gui.widgets.controls import resize_within_screen
 from qfa_kernel.series.importing import (
     DATA_SUFFIXES,
     TEXT_SUFFIXES,
@@ -70,8 +71,7 @@ class ImportDialog(QDialog):
         self._build()
         self._arrange()
         wanted = _SIZE.expandedTo(QSize(self.form.sizeHint().width() * 3, 0))
-        room = self.screen().availableSize() - QSize(0, 40)  # less the title bar
-        self.resize(room.boundedTo(wanted))
+        resize_within_screen(self, wanted)
         if imported is None:
             self._read_again()
         else:

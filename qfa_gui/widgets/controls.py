@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, Generic, TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QFont, QPalette
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
@@ -28,6 +28,7 @@ W = TypeVar("W", bound=QWidget)
 T = TypeVar("T")
 
 _GAP = 6
+_TITLE_BAR = QSize(0, 40)
 
 
 class _WheelNeedsFocus(QObject):
@@ -148,6 +149,10 @@ def commit_typing() -> None:
         focused.interpretText()
     elif isinstance(focused, QLineEdit) and focused.isModified():
         focused.editingFinished.emit()
+
+
+def resize_within_screen(window: QWidget, wanted: QSize) -> None:
+    window.resize(wanted.boundedTo(window.screen().availableSize() - _TITLE_BAR))
 
 
 def form(*rows: tuple[str, Any]) -> QFormLayout:
