@@ -7,6 +7,7 @@ from PySide6.QtGui import QContextMenuEvent, QTextDocument
 
 from qfa_gui.widgets.table_view import TableView
 from qfa_kernel.reporting.content import Cell, Column, Table
+from tests.gui.layouts import finish_layouts
 from tests.reporting import sample_content as samples
 
 LEFT = Qt.MouseButton.LeftButton
@@ -63,20 +64,20 @@ def test_an_empty_view_has_nothing_to_export(view):
 
 
 @pytest.mark.parametrize(("rows", "scrolls"), [(0, False), (4, False), (25, False), (48, True)])
-def test_scrolls_only_when_long(view, qtbot, rows, scrolls):
+def test_scrolls_only_when_long(view, rows, scrolls):
     view.resize(700, 900)
     view.set_table(samples.p_values(rows))
-    qtbot.wait(20)
+    finish_layouts()
     assert (view.grid.verticalScrollBar().maximum() > 0) == scrolls
     assert view.grid.horizontalScrollBar().maximum() == 0
 
 
-def test_a_table_of_estimates_fits_a_side_panel(view, qtbot):
+def test_a_table_of_estimates_fits_a_side_panel(view):
     columns = (Column("Parameter"), Column("Estimate"), Column("Standard error"))
     row = (Cell("Persistence of yesterday's variance"), Cell(-0.1234), Cell(0.01234))
     view.set_table(Table("Estimates of a model with a long name", columns, (row,) * 5))
     view.resize(290, 400)
-    qtbot.wait(20)
+    finish_layouts()
     assert view.width() == 290
     assert view.grid.horizontalScrollBar().maximum() == 0
     assert view.grid.verticalScrollBar().maximum() == 0

@@ -10,6 +10,7 @@ from PySide6.QtWidgets import (
 )
 
 from qfa_gui.main_window import MainWindow
+from tests.gui.layouts import finish_layouts
 
 LEFT = Qt.MouseButton.LeftButton
 PATIENCE = 180_000  # milliseconds; the solver may have to be compiled first
@@ -37,6 +38,7 @@ class User:
         self.qtbot.wait(1)
         self.until(lambda: self.workspace.jobs.idle)
         self.qtbot.wait(1)
+        finish_layouts()
 
     def click(self, button, wait=True):
         assert button.isVisible()
