@@ -124,6 +124,16 @@ def test_noncrossing_fits_are_in_order_and_save_what_they_claim(name):
     assert (result.kind2[:, 49] == free.kind2[:, 49]).all()
 
 
+@pytest.mark.parametrize(("name", "k"), [("binary", 37), ("counts", 41), ("price ticks", 45)])
+def test_noncrossing_fits_that_touch_inside_a_tie_equal_highs_at_every_level(name, k):
+    result = Standardised(SERIES[name](np.random.default_rng(9), 300), DEFAULT_LEVELS, True)
+    changes = np.diff(result.fits[k] @ design(300, k).T, axis=0)
+    touching = (changes.min(axis=1) < 1e-10) & (changes.max(axis=1) > 1e-6)
+    assert touching.sum() > 20
+    for j in range(len(DEFAULT_LEVELS)):
+        result.assert_optimal(k, j)
+
+
 @pytest.mark.parametrize("levels", [(0.1, 0.12, 0.14), (0.8, 0.81, 0.82), (0.49, 0.51)])
 def test_noncrossing_starts_from_the_level_nearest_the_median(levels):
     result = Standardised(SERIES["garch"](np.random.default_rng(3), 45), levels, True)

@@ -1,12 +1,12 @@
 """Fits that may not cross: from the middle level outward, each stays on its side of the last.
 
-The previous fit sets a wall at every phase. The fit is first pinned to the wall that the free fit
-breaks most. From there a dual simplex takes in one broken wall, or one point on the wrong side,
-at a time. It uses the exact values, and measures fits from the previous fit.
+The fit is first pinned to the wall that the free fit breaks most. Inside a tie, where it mostly
+ends up touching the previous fit at two neighbouring walls, such a pair is tried before that. From
+there a dual simplex takes in one broken wall, or one point on the wrong side, at a time. It uses
+the exact values, and measures fits from the previous fit.
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,6 @@ from qfa_kernel.spectra.solver.geometry import (
     is_negligible,
     level_at,
     lift,
-    size,
 )
 from qfa_kernel.spectra.solver.lanes import highest, load, lowest, smaller, spread, where
 from qfa_kernel.spectra.solver.points import (
@@ -43,24 +42,19 @@ from qfa_kernel.spectra.solver.points import (
     set_frequency,
 )
 from qfa_kernel.spectra.solver.problem import Levels, Problem, Solutions
-from qfa_kernel.spectra.solver.simplex import (
-    descend,
-    first_basis,
-    record,
+from qfa_kernel.spectra.solver.simplex import Vertex, descend, first_basis, record
+from qfa_kernel.spectra.solver.walls import (
+    Walls,
+    allowance,
+    broken_wall,
+    next_phase,
+    touching_basis,
+    wall_at,
+    walls_for,
 )
 
-_ROUNDING = 1e-14
 _SMALLEST_SHARE = 1e-11
-
-
-class Walls(NamedTuple):
-    previous: Triple
-    """The previous level's fit, measured from this level's plain quantile."""
-    side: float
-    """ABOVE if this level's fit must stay above it, else BELOW."""
-    spacing: int
-    """The phases that occur are the multiples of this."""
-    tolerance: float
+_TRIES_AT_TOUCHING = 3
 
 
 @kernel
@@ -71,80 +65,94 @@ def uncross(
     last = len(levels.ranks) - 1
     for row in range(len(out.saved)):
         spacing, points_set = math.gcd(first + row, problem.n), False
+        touching, touched_level = 0, -1
         for turn in range(1, last + 1):
             j = middle + turn if middle + turn <= last else last - turn
-            walls = _walls(problem, levels, out, row, j, ABOVE if j > middle else BELOW, spacing)
+            side = ABOVE if j > middle else BELOW
+            walls = walls_for(problem, levels, out, row, j, side, spacing)
             free = out.fits[row, j, 0], out.fits[row, j, 1], out.fits[row, j, 2]
-            phase = _broken_wall(problem, walls, _add(free, walls.previous, -1.0))
-            if phase < 0 or math.isnan(out.saved[row, j]):
+            broken = broken_wall(problem, walls, _add(free, walls.previous, -1.0))
+            if broken < 0 or math.isnan(out.saved[row, j]):
                 continue
             if not points_set:
                 set_frequency(problem, points, first + row)
                 points_set = True
+            level, inner, flat = level_at(problem, levels, j), j - int(side), out.saved[row, j] <= 0
             # A flat free fit says little about where the constrained one is.
-            hints = out.bases[row, j if out.saved[row, j] > 0 else j - int(walls.side)]
-            saved, fit, basis = _constrain(
-                problem, points, level_at(problem, levels, j), walls, phase, hints
-            )
+            hints = out.bases[row, inner if flat else j]
+            started = False
+            if flat:
+                guess = touching if touched_level == inner else broken
+                started, touching, vertex = _touch(problem, points, level, walls, guess, hints)
+                touched_level = j
+            if not started:
+                started, vertex = _pin(problem, points, level, walls, broken, broken, hints)
+            saved, fit, basis = math.nan, walls.previous, vertex.basis
+            if started:
+                saved, fit, basis = _settle(problem, points, level, walls, vertex)
             record(out, row, j, saved, fit, basis)
 
 
-@step
-def _walls(
-    problem: Problem, levels: Levels, out: Solutions, row: int, j: int, side: float, spacing: int
-) -> Walls:
-    inner = j - int(side)
-    quantile = problem.exact[levels.ranks[j]]
-    intercept = problem.exact[levels.ranks[inner]] - quantile + out.fits[row, inner, 0]
-    previous = intercept, out.fits[row, inner, 1], out.fits[row, inner, 2]
-    tolerance = 2 * problem.nudge * (problem.spread + abs(quantile)) + _ROUNDING * size(previous)
-    return Walls(previous, side, spacing, tolerance)
-
-
-@step
-def _broken_wall(problem: Problem, walls: Walls, change: Triple) -> int:
-    """The phase at which the fit crosses the previous one furthest; negative if it does not."""
-    room, cosine, sine = walls.side * change[0], walls.side * change[1], walls.side * change[2]
-    room += walls.tolerance + _ROUNDING * size(change)
-    if room >= 0 and room * room >= cosine * cosine + sine * sine:
-        return -1
-    turns = 1 + math.atan2(-sine, -cosine) / math.tau
-    phase = int(turns * (problem.n // walls.spacing) + 0.5) * walls.spacing % problem.n
-    broken = room + cosine * problem.cosines[phase] + sine * problem.sines[phase] < 0
-    return phase if broken else -1
-
-
 @routine
-def _constrain(
+def _pin(
+    problem: Problem,
+    points: Points,
+    level: Level,
+    walls: Walls,
+    phase: int,
+    other_phase: int,
+    hints: NDArray[np.int32],
+) -> tuple[bool, Vertex]:
+    """Whether the best fit through the walls at one or two phases was found, and where it is."""
+    quantile = problem.exact[level.rank]
+    one = _raised(wall_at(problem, phase), walls, quantile - level.origin)
+    other = _raised(wall_at(problem, other_phase), walls, quantile - level.origin)
+    start = first_basis(problem, points, level, hints, one, other)
+    solved, ((a, b, c), sums, window) = descend(problem, points, level, start)
+    basis = (
+        _from_previous(problem, walls, quantile, a),
+        _from_previous(problem, walls, quantile, b),
+        _from_previous(problem, walls, quantile, c),
+    )
+    return solved, Vertex(basis, sums, window)
+
+
+@step
+def _touch(
     problem: Problem,
     points: Points,
     level: Level,
     walls: Walls,
     phase: int,
     hints: NDArray[np.int32],
+) -> tuple[bool, int, Vertex]:
+    """Whether a start on two neighbouring walls was found near the phase, and where it is."""
+    for _ in range(_TRIES_AT_TOUCHING):
+        after = next_phase(problem, walls, phase)
+        solved, (basis, sums, window) = _pin(problem, points, level, walls, phase, after, hints)
+        bears, phase, basis = touching_basis(problem, walls, sums, _last_point(basis))
+        if bears or not solved:
+            break
+    return bears and solved, phase, Vertex(basis, sums, window)
+
+
+@routine
+def _settle(
+    problem: Problem, points: Points, level: Level, walls: Walls, start: Vertex
 ) -> tuple[float, Triple, Basis]:
-    """The loss saved, which is NaN if the method did not converge, and the solution."""
-    cos, sin = problem.cosines[phase], problem.sines[phase]
-    height = dot(walls.previous, (1.0, cos, sin)) + (problem.exact[level.rank] - level.origin)
-    start = first_basis(problem, points, level, hints, Corner(cos, sin, height, NO_RANK))
-    solved, ((a, b, c), sums, window) = descend(problem, points, level, start)
+    """The loss saved, which is NaN if the dual simplex did not converge, and the solution."""
+    basis, sums, window = start
     quantile = problem.exact[level.rank]
-    basis = (
-        _from_previous(problem, walls, quantile, a),
-        _from_previous(problem, walls, quantile, b),
-        _from_previous(problem, walls, quantile, c),
-    )
-    for _ in range(1000 + 4 * problem.n if solved else 0):
+    for _ in range(1000 + 4 * problem.n):
         change = fit_through(basis)
-        fit = _add(change, walls.previous, 1.0)
-        phase = _broken_wall(problem, walls, change)
+        phase = broken_wall(problem, walls, change)
         if phase >= 0:
-            entering = Corner(problem.cosines[phase], problem.sines[phase], 0.0, NO_RANK)
-            basis, sums = _take_in(points, walls, basis, sums, entering, -walls.side)
+            basis, sums = _take_in(points, walls, basis, sums, wall_at(problem, phase), -walls.side)
+            basis = _close_up(problem, walls, basis, sums)
             continue
+        fit = _add(change, walls.previous, 1.0)
         window = cover_fully(problem, points, level, fit, window)
-        tolerance = walls.tolerance + _ROUNDING * size(change)
-        rank = _most_misplaced(problem, points, level, fit, tolerance, window)
+        rank = _most_misplaced(problem, points, level, fit, allowance(walls, change), window)
         if rank < 0:
             saved = loss_saved(problem, points, level, fit, sums, window)
             return 0.0 if is_negligible(problem, saved, fit) else saved, fit, basis
@@ -153,6 +161,29 @@ def _constrain(
         )
         basis, sums = _take_in(points, walls, basis, sums, entering, points.side[rank])
     return math.nan, walls.previous, basis
+
+
+@step
+def _close_up(problem: Problem, walls: Walls, basis: Basis, sums: Triple) -> Basis:
+    """With a point clear of the previous fit, two walls would close in by halves. This leaps."""
+    point = _last_point(basis)
+    on_walls = (basis[0].rank < 0) + (basis[1].rank < 0) + (basis[2].rank < 0)
+    if on_walls != 2 or point.value * walls.side <= walls.tolerance:
+        return basis
+    bears, _, touching = touching_basis(problem, walls, sums, point)
+    return touching if bears else basis
+
+
+@step
+def _last_point(basis: Basis) -> Corner:
+    return basis[2] if basis[2].rank >= 0 else basis[1] if basis[1].rank >= 0 else basis[0]
+
+
+@step
+def _raised(wall: Corner, walls: Walls, quantile: float) -> Corner:
+    """The wall at the height of the previous fit, given that of the plain quantile."""
+    height = dot(walls.previous, (1.0, wall.cos, wall.sin)) + quantile
+    return Corner(wall.cos, wall.sin, height, NO_RANK)
 
 
 @step

@@ -6,6 +6,8 @@ Here the lanes hold neighbouring points, so a window is read in rows of `LANES` 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from qfa_kernel.arrays import FloatArray
 from qfa_kernel.spectra.solver.compiling import routine, step
 from qfa_kernel.spectra.solver.geometry import REACH, Corner, Level, Triple, Window, dot, width
@@ -20,7 +22,7 @@ from qfa_kernel.spectra.solver.lanes import (
     total,
     where,
 )
-from qfa_kernel.spectra.solver.problem import BLOCK, Problem
+from qfa_kernel.spectra.solver.problem import BLOCK, IntArray, Problem
 
 ABOVE, ON, BELOW = 1.0, 0.0, -1.0
 
@@ -34,10 +36,13 @@ class Points(NamedTuple):
     """During a step, how fast the fit approaches the point."""
     soonness: FloatArray
     """1 / the length of step that reaches the point; 0 if none does."""
+    shortlist: IntArray
+    """The rows that hold the points that a step may reach."""
 
 
 def empty_points(problem: Problem) -> Points:
-    return Points(*(aligned_zeros(len(problem.exact)) for _ in Points._fields))
+    cos, sin, side, speed, soonness = (aligned_zeros(len(problem.exact)) for _ in range(5))
+    return Points(cos, sin, side, speed, soonness, np.zeros(len(cos) // LANES, dtype=np.int64))
 
 
 @routine

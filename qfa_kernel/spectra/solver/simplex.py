@@ -13,7 +13,6 @@ from qfa_kernel.spectra.solver.geometry import (
     Level,
     Triple,
     Window,
-    area,
     dot,
     fit_through,
     is_negligible,
@@ -22,30 +21,19 @@ from qfa_kernel.spectra.solver.geometry import (
     steepness,
     width,
 )
-from qfa_kernel.spectra.solver.lanes import (
-    highest,
-    larger,
-    load,
-    lowest,
-    smaller,
-    spread,
-    store,
-    total,
-    where,
-)
+from qfa_kernel.spectra.solver.lanes import store, where
+from qfa_kernel.spectra.solver.line_search import cross, line_search, rank_at
 from qfa_kernel.spectra.solver.points import (
     ABOVE,
     BELOW,
     ON,
     Points,
     add_point,
-    add_row,
     corner_at,
     cover,
     cover_fully,
     grow,
     loss_saved,
-    ranks_in,
     residuals,
     rows,
     set_frequency,
@@ -54,7 +42,6 @@ from qfa_kernel.spectra.solver.points import (
 from qfa_kernel.spectra.solver.problem import BLOCK, Levels, Problem, Solutions
 
 _MOST_PIVOTS = 2000
-_TINY = 1e-150
 
 
 class Vertex(NamedTuple):
@@ -79,7 +66,7 @@ def finish(problem: Problem, levels: Levels, points: Points, first: int, out: So
             hints = out.bases[row, j]
             rank = hints[0] if 0 <= hints[0] < problem.n else level.rank
             given = corner_at(points, problem.nudged, level.origin, rank)
-            start = first_basis(problem, points, level, hints, given)
+            start = first_basis(problem, points, level, hints, given, given)
             solved, vertex = descend(problem, points, level, start)
             fit = fit_through(_without_nudges(problem, points, level, vertex.basis))
             saved = loss_saved(problem, points, level, fit, vertex.sums, vertex.window)
@@ -107,21 +94,26 @@ def _without_nudges(problem: Problem, points: Points, level: Level, basis: Basis
 
 @routine
 def first_basis(
-    problem: Problem, points: Points, level: Level, hints: NDArray[np.int32], given: Corner
+    problem: Problem,
+    points: Points,
+    level: Level,
+    hints: NDArray[np.int32],
+    first: Corner,
+    second: Corner,
 ) -> Basis:
-    """Three different phases: the given corner's, then the hinted points', then nearby points'."""
-    second = third = given
+    """Three different phases: the given corners', then the hinted points', then nearby points'."""
+    third = first
     for turn in range(3 + 2 * problem.n):
         offset = (turn - 2) // 2
         rank = hints[turn] if turn < 3 else level.rank + (offset if turn % 2 else -offset)
         if not 0 <= rank < problem.n:
             continue
         third = corner_at(points, problem.nudged, level.origin, rank)
-        if second.rank == given.rank:
-            second = given if _same_phase(third, given) else third
-        elif not _same_phase(third, given) and not _same_phase(third, second):
+        if _same_phase(second, first):
+            second = third
+        elif not _same_phase(third, first) and not _same_phase(third, second):
             break
-    return given, second, third
+    return first, second, third
 
 
 @step
@@ -141,18 +133,18 @@ def descend(problem: Problem, points: Points, level: Level, start: Basis) -> tup
         if steepest <= problem.slope_tolerance**2:
             return True, Vertex(basis, sums, window)
         rising = weight > 1
-        soonness = _line_search(problem, points, level, basis, weight, window)
-        if soonness == 0:
+        stop = line_search(problem, points, level, basis, weight, window)
+        if stop.soonness == 0:
             window = _doubled(problem, points, window)
             continue
-        entering = corner_at(points, problem.nudged, level.origin, _find(points, soonness, window))
+        entering = corner_at(points, problem.nudged, level.origin, rank_at(points, stop))
         moved = entering, basis[1], basis[2]
         wider = cover(problem, points, level, fit_through(moved), window)
         if width(wider) > width(window):
             # The step may pass points that the search did not see: redo it.
             window = wider
             continue
-        sums = _cross(points, soonness, sums, window)
+        sums = cross(points, stop, sums)
         sums = add_point(sums, entering, points.side[entering.rank] == BELOW)
         sums = add_point(sums, basis[0], -1.0 * rising)
         points.side[entering.rank], points.side[basis[0].rank] = ON, BELOW if rising else ABOVE
@@ -189,74 +181,6 @@ def _steepest_first(basis: Basis, sums: Triple) -> tuple[Basis, float, float]:
         if steep > steepest and turned[0].rank >= 0:
             basis, its_weight, steepest = turned, weight, steep
     return basis, its_weight, steepest
-
-
-@step
-def _line_search(
-    problem: Problem, points: Points, level: Level, basis: Basis, weight: float, window: Window
-) -> float:
-    """The soonness of the point at which the loss stops falling; 0 if it is not in the window."""
-    fit, (released, a, b) = fit_through(basis), basis
-    scale = (1.0 if weight > 1 else -1.0) / area(released, a, b)
-    soonest = all_speeds = spread(0.0)
-    for row in rows(window):
-        side = load(points.side, row)
-        here = Corner(load(points.cos, row), load(points.sin, row), 0.0, 0)
-        speed = larger(area(here, a, b) * scale * side, 0.0)
-        speed = where(ranks_in(row) < problem.n, speed, 0.0)
-        gap = residuals(points, problem.nudged, level.origin, fit, row) * side
-        soonness = speed / larger(gap, _TINY)
-        store(points.speed, row, speed)
-        store(points.soonness, row, soonness)
-        soonest, all_speeds = larger(soonness, soonest), all_speeds + speed
-    slope, available = max(-weight, weight - 1), total(all_speeds)
-    if available < slope and width(window) < len(problem.nudged):
-        return 0.0
-    return _weighted_select(points, min(slope, available), highest(soonest), window)
-
-
-@step
-def _weighted_select(points: Points, slope: float, soonest: float, window: Window) -> float:
-    """The greatest soonness such that the speeds of the points at least as soon reach `slope`.
-
-    It gallops down from the soonest, since most steps are short, and then bisects.
-    """
-    low, high, stride = _TINY, soonest, 2.0
-    while low < high:
-        trial = max(math.sqrt(low) * math.sqrt(high), high / stride)
-        trial, stride = trial if low < trial < high else high, min(stride * stride, 1e100)
-        passed, last_passed, next_up = spread(0.0), spread(high), spread(0.0)
-        for row in rows(window):
-            soonness = load(points.soonness, row)
-            reached = soonness >= trial
-            passed = passed + where(reached, load(points.speed, row), 0.0)
-            last_passed = smaller(where(reached, soonness, high), last_passed)
-            next_up = larger(where(reached, 0.0, soonness), next_up)
-        if total(passed) >= slope:
-            low = lowest(last_passed)
-        else:
-            high = highest(next_up)
-    return high
-
-
-@step
-def _find(points: Points, soonness: float, window: Window) -> int:
-    rank = spread(0.0)
-    for row in rows(window):
-        here = load(points.soonness, row)
-        rank = where(here == soonness, ranks_in(row), rank)
-    return int(highest(rank))
-
-
-@step
-def _cross(points: Points, soonness: float, sums: Triple, window: Window) -> Triple:
-    """Move the points that are reached sooner to the other side."""
-    change = spread(0.0), spread(0.0), spread(0.0)
-    for row in rows(window):
-        side, crossed = load(points.side, row), load(points.soonness, row) > soonness
-        change = add_row(change, points, row, where(crossed, side, 0.0))
-        store(points.side, row, where(crossed, -side, side))
-    return sums[0] - total(change[0]), sums[1] - total(change[1]), sums[2] - total(change[2])
 
 
 @step
