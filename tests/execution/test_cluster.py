@@ -24,7 +24,7 @@ def local(tmp_path_factory):
         n_workers=2,
         threads_per_worker=1,
         host="127.0.0.1",
-        dashboard_address=None,
+        dashboard_address="127.0.0.1:0",  # None would still serve HTTP, on a fixed port
         local_directory=str(tmp_path_factory.mktemp("dask")),
     ) as running:
         yield running
