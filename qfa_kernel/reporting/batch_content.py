@@ -47,13 +47,13 @@ def batch_table(batch: Batch, result: BatchResult) -> Table:
         row = row or BatchRow(remark=entry.problem)
         # Each row's correction depends on all the others.
         rejected = complete and q is not None and q <= SIGNIFICANCE
+        p_values = row.overall_p, *(row.p_values or (None,) * len(MEASURES))
         rows.append(
             (
                 *map(Cell, (entry.name, _values_words(entry), model.label)),
                 Cell(row.n),
-                Cell(q if complete else None, rejected),
-                Cell(row.overall_p),
-                *map(Cell, row.p_values or (None,) * len(MEASURES)),
+                Cell(q if complete else None, rejected, is_p_value=True),
+                *(Cell(p, is_p_value=True) for p in p_values),
                 Cell(", ".join(row.failing_bands) if rejected else ""),
                 Cell(row.remark),
             )

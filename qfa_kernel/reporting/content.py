@@ -11,7 +11,9 @@ from typing import Literal
 
 from qfa_kernel.arrays import FloatArray
 
-_SHORT_TEXT = 20  # such as "< 0.001" or "fixed", which can stand among numbers
+_SHORT_TEXT = 20  # such as "fixed", which can stand among numbers
+
+TINY_P, TINY_P_TEXT = 0.0005, "< 0.001"  # what would round to 0, which no p-value is
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,7 @@ class Cell:
     highlighted: bool = False  # bold, and starred so that it never rests on colour alone
     mark: str = ""  # a footnote sign, explained in the table's notes
     detail: str = ""  # the cell's tooltip
+    is_p_value: bool = False
 
     @property
     def missing(self) -> bool:
@@ -42,6 +45,8 @@ class Cell:
             return ""
         if isinstance(self.value, str):
             return self.value
+        if self.is_p_value and self.value < TINY_P:
+            return TINY_P_TEXT
         if isinstance(self.value, Integral) and column.number_format.endswith("g"):
             return str(self.value)  # a count is never rounded
         try:

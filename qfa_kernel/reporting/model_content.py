@@ -84,5 +84,8 @@ def comparison_tables(fits: Fits) -> tuple[Table, ...]:
 
 
 def _check_cells(fit: Fit) -> tuple[Cell, ...]:
-    tests = (Cell(p, p is not None and p <= SIGNIFICANCE) for p in (fit.ljung_box_p, fit.arch_lm_p))
+    tests = (
+        Cell(p, p is not None and p <= SIGNIFICANCE, is_p_value=True)
+        for p in (fit.ljung_box_p, fit.arch_lm_p)
+    )
     return (Cell(fit.loglikelihood), Cell(fit.aic), Cell(fit.bic), *tests)

@@ -126,8 +126,10 @@ def region_summary(finding: Finding, region: Region) -> str:
     found = finding.outcome.of(region)
     if found is None:
         return f"{region.label}: no usable level lies there. Choose a taller region."
-    cells = zip(MEASURE_NAMES, _p_cells(finding, found), strict=True)
-    values = ", ".join(f"{name} {cell.value:.3f}{'*' * cell.highlighted}" for name, cell in cells)
+    values = ", ".join(
+        f"{column.heading} {cell.value_text(column)}{'*' * cell.highlighted}"
+        for column, cell in zip(_P_COLUMNS, _p_cells(finding, found), strict=True)
+    )
     return f"{region.label}. p-values: {values}. {_MARK_NOTES[EXPLORATORY]}"
 
 
@@ -137,11 +139,21 @@ def interval_table(finding: Finding) -> Table:
         (_region_cell(found.region), *(Cell(_interval(p, runs)) for p in found.p_values))
         for found in finding.outcome.regions
     )
+    notes = ["Four times the runs halves an interval's width."]
+    if any(
+        is_highlighted(p, runs) and proportion_interval(p, runs)[1] > SIGNIFICANCE
+        for found in finding.outcome.regions
+        for p in found.p_values
+    ):
+        notes.append(
+            "A starred p-value's interval passes 0.05 here, because the stars use a narrower, "
+            "one-sided margin. More runs would settle it."
+        )
     return Table(
         "Monte Carlo 95 % intervals of the p-values",
         (REGION_COLUMN, *measure_columns("Where the p-value would lie with endless runs.")),
         rows,
-        ("Four times the runs halves an interval's width.",),
+        tuple(notes),
     )
 
 
@@ -220,13 +232,14 @@ def _p_cells(finding: Finding, found: RegionOutcome) -> tuple[Cell, ...]:
             f"Monte Carlo 95 % interval {_interval(p, finding.outcome.runs)}. "
             f"The measure itself is {found.observed[measure]:.4g}."
         )
-        cells.append(Cell(p, highlighted, mark, detail))
+        cells.append(Cell(p, highlighted, mark, detail, is_p_value=True))
     return tuple(cells)
 
 
 def _overall_cell(finding: Finding) -> Cell:
     doubtful = finding.test.trained_on and finding.rejects and not finding.conclusive_bands
-    return Cell(finding.outcome.overall_p, finding.rejects, INCONCLUSIVE if doubtful else "")
+    mark = INCONCLUSIVE if doubtful else ""
+    return Cell(finding.outcome.overall_p, finding.rejects, mark, is_p_value=True)
 
 
 def _interval(p: float, runs: int) -> str:
@@ -239,7 +252,7 @@ def _notes(findings: Sequence[Finding], rows: Iterable[tuple[Cell, ...]]) -> tup
     runs = " to ".join(f"{count:,}" for count in dict.fromkeys((counts[0], counts[-1])))
     marks = "".join(cell.mark for row in rows for cell in row)
     return (
-        "* At most 0.05, even allowing for Monte Carlo error.",
+        "* At most 0.05, with a one-sided margin for Monte Carlo error.",
         *(f"{mark} {note}" for mark, note in _MARK_NOTES.items() if mark in marks),
         f"{runs} runs of {null_words(test)}, seed {test.seed}; {spectrum_words(test.spectrum)}"
         f"{'' if test.normalised_wl else '; WL on unnormalised spectra'}.",

@@ -6,7 +6,7 @@ from qfa_kernel.execution.work import Work
 from qfa_kernel.inference.regions import Region
 from qfa_kernel.models.process import Process
 from qfa_kernel.models.spec import ModelSpec
-from qfa_kernel.reporting.p_value_content import finding_of, p_value_table
+from qfa_kernel.reporting.p_value_content import finding_of, interval_table, p_value_table
 from qfa_kernel.reporting.verdict import verdict
 from qfa_kernel.spectra.options import SpectrumOptions
 from qfa_kernel.study.model_test import ModelTest
@@ -36,6 +36,17 @@ def test_non_rejection_is_not_called_proof():
 
 def test_too_few_runs_neither_clear_nor_reject():
     assert words(finding(series_of(SLOW), runs=30)).startswith("Too close to call")
+
+
+def test_a_star_beside_an_interval_that_passes_the_limit_is_explained():
+    few, many = (interval_table(finding(series_of(SLOW), runs=runs)) for runs in (99, 500))
+    assert few.rows[0][1].value == "0.002–0.055"
+    assert ["one-sided" in table.notes[-1] for table in (few, many)] == [True, False]
+
+
+def test_no_p_value_is_shown_as_zero():
+    table = p_value_table(finding(series_of(SLOW), runs=2100))
+    assert table.rows[0][1].text(table.columns[1]) == "< 0.001*"
 
 
 def test_slow_swings_are_named_with_their_remedy():

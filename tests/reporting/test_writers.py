@@ -100,6 +100,16 @@ def test_a_workbook_has_real_numbers_and_no_formula(tmp_path):
     assert (starred.value, starred.number_format, starred.font.b) == (0.004, r"0.00\*", True)
 
 
+def test_a_tiny_p_value_shows_as_a_bound_and_keeps_its_digits_as_data(tmp_path):
+    table = Table("t", (Column("p", "", ".3f"),), ((Cell(2e-7, True, is_p_value=True),),))
+    for suffix in "csv", "xlsx", "tex":
+        export.save_table(table, tmp_path / f"t.{suffix}")
+    cell = openpyxl.load_workbook(tmp_path / "t.xlsx").active["A4"]
+    assert (cell.value, cell.number_format) == (2e-7, r'[<0.0005]"< 0.001"\*;0.000\*')
+    assert "2e-07" in (tmp_path / "t.csv").read_text(encoding="utf-8")
+    assert r"\textbf{\textless{} 0.001}" in (tmp_path / "t.tex").read_text(encoding="utf-8")
+
+
 def test_latex_escapes_text_and_breaks_long_tables(tmp_path):
     def latex(table):
         export.save_table(table, tmp_path / "t.tex")

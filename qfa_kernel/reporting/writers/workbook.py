@@ -8,7 +8,7 @@ from typing import Any
 
 import xlsxwriter
 
-from qfa_kernel.reporting.content import Cell, Column, Table
+from qfa_kernel.reporting.content import TINY_P, TINY_P_TEXT, Cell, Column, Table
 from qfa_kernel.reporting.writers.colours import HIGHLIGHT_TINT
 from qfa_kernel.reporting.writers.text import printable
 
@@ -70,5 +70,7 @@ def _number_format(cell: Cell, column: Column, longest_signs: str) -> str:
     pattern += "." + "0" * len(decimals[1]) if decimals else ""
     pattern += "E+00" if "e" in shown.lower() else "%" if shown.endswith("%") else ""
     # A backslash shows a sign; an underscore leaves a space as wide as it.
-    pattern += "".join(f"\\{sign}" for sign in cell.signs)
-    return pattern + "".join(f"_{sign}" for sign in longest_signs[len(cell.signs) :])
+    signs = "".join(f"\\{sign}" for sign in cell.signs)
+    signs += "".join(f"_{sign}" for sign in longest_signs[len(cell.signs) :])
+    tiny = f'[<{TINY_P}]"{TINY_P_TEXT}"{signs};' if cell.is_p_value else ""
+    return tiny + pattern + signs
